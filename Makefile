@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint
+
+run: .venv/.run
+	$(BIN)/panel serve app --address 127.0.0.1 --allow-websocket-origin localhost:5006 --allow-websocket-origin 127.0.0.1:5006 $(ARGS)
+
+test: .venv/.test
+	$(BIN)/python tests/browser/chromium.py
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+# mypy cannot follow an editable install, so it reads the folders through links named as they install.
+lint: .venv/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p .venv/typed/paretoscope
+	ln -sfn $(CURDIR)/app .venv/typed/paretoscope/app
+	ln -sfn $(CURDIR)/engine .venv/typed/paretoscope/engine
+	ln -sfn $(CURDIR)/problems .venv/typed/paretoscope/problems
+	ln -sfn $(CURDIR)/static .venv/typed/paretoscope/static
+	MYPYPATH=.venv/typed $(BIN)/mypy -p paretoscope
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/.test: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@ .venv/.run

@@ -1,0 +1,1 @@
+"""One module for each plot. A view turns an iteration into layers."""

@@ -1,0 +1,113 @@
+"""What an algorithm is: settings, a state and a step."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+
+import numpy as np
+import param
+
+from paretoscope.engine.evaluator import Evaluator, Values
+from paretoscope.engine.parts import Part
+from paretoscope.problems.catalogue import MAX_OBJECTIVES
+from paretoscope.problems.problem import Array, Problem
+
+State = TypeVar("State")
+
+
+@dataclass
+class Context:
+    """All that an algorithm may use besides its settings and state."""
+
+    problem: Problem
+    evaluate: Evaluator
+    rng: np.random.Generator
+    initial: Array | None = field(default=None, repr=False)
+
+    def uniform(self, count: int) -> Array:
+        """Random points in the starting range."""
+        return self.rng.uniform(self.problem.start_lower, self.problem.start_upper, (count, self.problem.n_var))
+
+    def first_points(self, count: int) -> Array:
+        """The user's starting set, thinned or filled up to `count`. Drawn first, it is the same for all methods."""
+        X = self.uniform(count)
+        if self.initial is not None:
+            taken = min(count, len(self.initial))
+            X[:taken] = self.initial[np.linspace(0, len(self.initial) - 1, taken).round().astype(int)]
+        return X
+
+
+class Shown(NamedTuple):
+    """The set on show. The run copies it, and puts X and the values into the user's terms."""
+
+    X: Array
+    values: Values
+    parts: tuple[Part, ...] = ()
+    readouts: Mapping[str, float] = {}  # numbers worth a curve over time, by label
+
+
+class Algorithm(param.Parameterized, Generic[State]):
+    """The parameters of a subclass are its settings; their values are plain JSON and never change in place.
+
+    Its state is a dataclass of arrays, numbers, strings, lists and such dataclasses, so that it can be
+    copied and saved. `step`, `adjust` and `move` change the state in place.
+    """
+
+    key: ClassVar[str]
+    title: ClassVar[str]
+    summary: ClassVar[str]  # one sentence
+    steps: ClassVar[tuple[str, ...]]  # one iteration, in a few lines for a student
+    source: ClassVar[str]
+
+    restarts: ClassVar[tuple[str, ...]] = ()  # settings that start the run again; the others apply live
+    advanced: ClassVar[tuple[str, ...]] = ()  # settings that the sidebar folds away
+    max_objectives: ClassVar[int] = MAX_OBJECTIVES
+    needs_gradients: ClassVar[bool] = False
+    movable: ClassVar[Literal["solution", "control point"] | None] = None
+    pace: ClassVar[float] = 10  # iterations a second at which a person can follow it
+
+    @classmethod
+    def refusal(cls, problem: Problem) -> str | None:
+        """Why it cannot run on this problem, or None if it can."""
+        if problem.n_obj > cls.max_objectives:
+            return f"{cls.title} handles at most {cls.max_objectives} objectives; this problem has {problem.n_obj}."
+        if cls.needs_gradients and problem.discrete:
+            return f"{cls.title} follows gradients, which integer and listed variables do not have."
+        return None
+
+    @classmethod
+    def suggest(cls, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
+        """Defaults that depend on the problem, or on the (valid) settings that the user has chosen."""
+        return {}
+
+    def check(self, problem: Problem) -> None:
+        """Raise InputError if the settings do not fit each other or the problem."""
+
+    def uses(self, setting: str) -> bool:
+        """False for a setting that the others make idle, so that the sidebar can hide it."""
+        return True
+
+    def default_budget(self, problem: Problem) -> int:
+        """The evaluations that `finish` spends on a run without a budget."""
+        return 100_000
+
+    def start(self, context: Context) -> State:
+        """The state of iteration 0. It must evaluate something."""
+        raise NotImplementedError
+
+    def step(self, state: State, context: Context) -> None:
+        raise NotImplementedError
+
+    def show(self, state: State, context: Context) -> Shown:
+        """Must leave the state, the random generator and the count of evaluations as they are."""
+        raise NotImplementedError
+
+    def converged(self, state: State) -> bool:
+        return False
+
+    def adjust(self, state: State, context: Context, changed: set[str]) -> None:
+        """Bring the state in line with live settings that have changed, or with a new "reference"."""
+
+    def move(self, state: State, context: Context, index: int, x: Array) -> None:
+        """Put row `index` of what is `movable` at x, which is in bounds, so that `show` has it there."""
+        raise NotImplementedError

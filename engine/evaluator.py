@@ -1,0 +1,209 @@
+"""The one door between an algorithm and its problem."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from paretoscope.problems.problem import Array, InputError, Problem
+
+CALIBRATION_POINTS = 16  # successful evaluations wanted before a reference point is estimated
+CALIBRATION_ATTEMPTS = 256
+MAX_VALUE = 1e150  # its square is still finite; anything larger counts as a failure
+
+
+class Values(NamedTuple):
+    """Evaluations as algorithms see them. A failed row has inf in both."""
+
+    F: Array  # (k, n_obj), minimised and scaled
+    violation: Array  # (k,), 0 where feasible
+
+
+@dataclass
+class Ledger:
+    """All that an evaluator remembers, so that it can be rewound and saved."""
+
+    evaluations: int = 0
+    failures: int = 0
+    first_error: str = ""
+    factors: Array | None = None  # algorithm's F = user's F · factors: signed powers of two, so exact
+    reference: Array | None = None  # in the user's units
+
+
+def attempt(function: Callable[[Array], Array], width: int, X: Array) -> tuple[Array, str]:
+    """function(X), with NaN in the rows for which it raises, and the first such error."""
+    try:
+        Y = function(X)
+    except InputError:
+        raise
+    except Exception as error:
+        if len(X) == 1:
+            return np.full((1, width), np.nan), f"{type(error).__name__}: {error}"
+        rows = [attempt(function, width, X[i : i + 1]) for i in range(len(X))]
+        return np.vstack([Y for Y, _ in rows]), next((message for _, message in rows if message), "")
+    if Y.shape != (len(X), width):
+        raise InputError(f"The function returned shape {Y.shape} for {len(X)} points; expected {(len(X), width)}.")
+    return Y, ""
+
+
+def estimate_box(F: Array) -> tuple[Array, Array]:
+    """A reference point and a scale for minimised objectives, from a sample that may hold wild values."""
+    low, middle, high = np.quantile(F, [0.1, 0.5, 0.75], axis=0)
+    spread = np.where(high > low, high - low, np.ptp(F, axis=0))
+    spread = np.where(spread > 0, spread, np.where(middle != 0, np.abs(middle), 1.0))
+    worst = np.minimum(F.max(axis=0), high + 10 * spread)
+    return worst + 0.5 * spread, spread
+
+
+class Evaluator:
+    """Counts evaluations, and shows every problem as minimised, decoded and evenly scaled."""
+
+    def __init__(self, problem: Problem, executor: Executor | None = None) -> None:
+        self.problem = problem
+        self.executor = executor
+        self.ledger = Ledger()
+        # Told (done, total) between the points of a costly problem. It may block, or raise to abandon the step.
+        self.on_progress: Callable[[int, int], None] | None = None
+        self._n_obj = problem.n_obj
+        self._width = problem.n_obj + len(problem.constraints)
+
+    @property
+    def factors(self) -> Array:
+        """Known once something has been evaluated, like `reference`."""
+        assert self.ledger.factors is not None
+        return self.ledger.factors
+
+    @property
+    def reference(self) -> Array:
+        """The reference point, in the algorithm's units."""
+        assert self.ledger.reference is not None
+        return self.ledger.reference * self.factors
+
+    def to_user(self, F: Array) -> Array:
+        """Objectives (..., n_obj) in the user's units and signs."""
+        return F / self.factors
+
+    def __call__(self, X: Array) -> Values:
+        """Evaluate the rows of X, and count them."""
+        Y = self._counted(X)
+        if self.ledger.factors is None:
+            self._calibrate(Y)
+        return self._values(Y)
+
+    def preview(self, X: Array) -> Values:
+        """Evaluate for display alone: nothing is counted, so it must not steer the search."""
+        return self._values(self._outputs(X)[0])
+
+    def penalised(self, values: Values) -> Array:
+        """Finite objectives for methods that know no constraints.
+
+        Infeasible rows lie beyond the reference point, the farther the worse, and failed rows beyond those.
+        """
+        if not values.violation.any():
+            return values.F
+        penalty = 1 + np.log1p(np.minimum(values.violation, MAX_VALUE))
+        beyond = self.reference + 1000 * penalty[..., None]
+        return np.where(values.violation[..., None] > 0, beyond, values.F)
+
+    def jacobian(self, X: Array, values: Values, step: float | Array, analytic: bool = True) -> Array:
+        """Slopes (k, n_obj, n_var) at points whose `values` are known.
+
+        They are free where the problem has a Jacobian and `analytic` holds. Otherwise they are forward
+        differences of length `step` (one, or one for each variable), and cost n_var evaluations a point.
+        At an infeasible point every row is the slope of the violation; where none can be had, it is 0.
+        """
+        with np.errstate(all="ignore"):
+            exact = self.problem.jacobian if analytic else None
+            J = self._exact_slopes(exact, X, values) if exact else self._differences(X, values, step)
+            return J if math.isfinite(J.sum()) else np.where(np.isfinite(J), J, 0.0)
+
+    def _exact_slopes(self, jacobian: Callable[[Array], Array], X: Array, values: Values) -> Array:
+        full = jacobian(X)
+        J = full[:, : self._n_obj] * self.factors[:, None]
+        if values.violation.any():
+            rows = np.flatnonzero(values.violation)
+            broken = self._outputs(X[rows])[0][:, self._n_obj :, None] > 0
+            J[rows] = np.where(broken, full[rows, self._n_obj :], 0).sum(axis=1, keepdims=True)
+        return J
+
+    def _differences(self, X: Array, values: Values, step: float | Array) -> Array:
+        count, n_var = X.shape
+        lower, upper = self.problem.lower, self.problem.upper
+        h = np.maximum(step, 16 * np.spacing(np.abs(X)))
+        moved = np.where(X + h <= upper, X + h, np.maximum(X - h, lower))
+        probes = np.repeat(X, n_var, axis=0)
+        probes.reshape(count, -1)[:, :: n_var + 1] = moved
+        near = self(probes)
+        change = near.F.reshape(count, n_var, -1) - values.F[:, None]
+        if values.violation.any():
+            rows = np.flatnonzero(values.violation)
+            change[rows] = (near.violation.reshape(count, n_var)[rows] - values.violation[rows, None])[..., None]
+        return np.ascontiguousarray((change / (moved - X)[..., None]).transpose(0, 2, 1))
+
+    def _outputs(self, X: Array) -> tuple[Array, str]:
+        """Objectives and constraints with failed rows all NaN, and what went wrong first."""
+        X = self.problem.decode(X)
+        if self.problem.costly or self.executor:
+            Y, error = self._point_by_point(X)
+        else:
+            Y, error = attempt(self.problem.function, self._width, X)
+        if len(Y) and not np.abs(Y).max() < MAX_VALUE:
+            failed = ~(np.abs(Y) < MAX_VALUE).all(axis=1)
+            first = failed.argmax()
+            error = f"{error or f'The result was {Y[first].tolist()}'} at x = {X[first].tolist()}"
+            Y = np.where(failed[:, None], np.nan, Y)
+        return Y, error
+
+    def _point_by_point(self, X: Array) -> tuple[Array, str]:
+        evaluate = partial(attempt, self.problem.function, self._width)
+        Y, first_error = np.empty((len(X), self._width)), ""
+        rows = (X[i : i + 1] for i in range(len(X)))
+        for i, (row, error) in enumerate((self.executor.map if self.executor else map)(evaluate, rows)):
+            Y[i], first_error = row[0], first_error or error
+            if self.on_progress:
+                self.on_progress(i + 1, len(X))
+        return Y, first_error
+
+    def _counted(self, X: Array) -> Array:
+        Y, error = self._outputs(X)
+        self.ledger.evaluations += len(X)
+        if error:
+            self.ledger.failures += int(np.isnan(Y[:, 0]).sum())
+            self.ledger.first_error = self.ledger.first_error or error
+        return Y
+
+    def _values(self, Y: Array) -> Values:
+        if self._width == self._n_obj:
+            F, violation = Y * self.factors, np.zeros(len(Y))
+        else:
+            F, violation = Y[:, : self._n_obj] * self.factors, Y[:, self._n_obj :].clip(min=0).sum(axis=1)
+        if math.isnan(F.sum()):
+            failed = np.isnan(F[:, 0])
+            F[failed], violation[failed] = np.inf, np.inf
+        return Values(F, violation)
+
+    def _calibrate(self, Y: Array) -> None:
+        """Fix the scale and the reference point, from the first evaluations where the problem has none."""
+        problem, ledger = self.problem, self.ledger
+        reference = problem.reference if ledger.reference is None else ledger.reference
+        scale: Array | tuple[float, ...] | None = problem.scale
+        if reference is None or scale is None:
+            corner, spread = estimate_box(self._sample(Y) * problem.signs)
+            reference = corner * problem.signs if reference is None else reference
+            scale = spread if scale is None else scale
+        ledger.reference = np.array(reference, dtype=float)
+        ledger.factors = problem.signs / 2.0 ** np.round(np.log2(scale))
+
+    def _sample(self, Y: Array) -> Array:
+        """The successful rows of Y, topped up with random points if they are too few."""
+        problem, rng = self.problem, np.random.default_rng(0)
+        while (missing := CALIBRATION_POINTS - np.isfinite(Y[:, 0]).sum()) > 0 and len(Y) < CALIBRATION_ATTEMPTS:
+            points = rng.uniform(problem.start_lower, problem.start_upper, (missing, problem.n_var))
+            Y = np.vstack([Y, self._counted(points)])
+        if np.isnan(Y[:, 0]).all():
+            raise InputError(f"All {len(Y)} evaluations failed. The first: {self.ledger.first_error}")
+        return Y[np.isfinite(Y[:, 0]), : self._n_obj]

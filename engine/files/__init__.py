@@ -1,0 +1,1 @@
+"""Runs and fronts on disk."""

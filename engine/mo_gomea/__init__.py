@@ -1,0 +1,1 @@
+"""MO-GOMEA and its elitist archive."""

@@ -1,0 +1,1 @@
+"""The swarm and gradient methods of Verhoef's thesis."""

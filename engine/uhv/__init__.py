@@ -1,0 +1,1 @@
+"""Methods built on the uncrowded hypervolume and on GOMEA."""

@@ -1,0 +1,171 @@
+"""What is optimised: variables in a box, objectives, and what is known about the answer."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+FRONT_POINTS = 1000
+
+
+class InputError(ValueError):
+    """A user's mistake. The message is one sentence that can be shown to them as it is."""
+
+
+def frozen(values: ArrayLike, dtype: type = float) -> Array:
+    """A read-only copy."""
+    array: Array = np.array(values, dtype=dtype)
+    array.setflags(write=False)
+    return array
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    lower: float
+    upper: float
+    unit: str = ""
+    meaning: str = ""
+    integer: bool = False
+    choices: tuple[float, ...] = ()  # a listed variable takes the nearest of these
+
+    def __post_init__(self) -> None:
+        if not math.isfinite(self.upper - self.lower):
+            raise InputError(f"The bounds of {self.name} must be finite numbers.")
+        if self.lower > self.upper:
+            raise InputError(
+                f"The lower bound of {self.name} ({self.lower:g}) is above its upper bound ({self.upper:g})."
+            )
+        if self.integer and math.ceil(self.lower) > self.upper:
+            raise InputError(f"No whole number lies between the bounds of {self.name}.")
+
+
+@dataclass(frozen=True)
+class Objective:
+    name: str
+    unit: str = ""
+    maximize: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A multi-objective problem. Everything is in the user's own units and signs.
+
+    `function` maps decoded points (k, n_var) to (k, n_obj + n_constraints): the objectives, then one
+    column for each constraint, which is met where it is <= 0. They come from one call because a
+    simulator usually yields them together. `jacobian` gives (k, n_obj + n_constraints, n_var).
+    """
+
+    name: str
+    variables: tuple[Variable, ...]
+    objectives: tuple[Objective, ...]
+    function: Callable[[Array], Array] = field(repr=False)
+    jacobian: Callable[[Array], Array] | None = field(default=None, repr=False)
+    constraints: tuple[str, ...] = ()
+    # True where evaluating may be slow: it is then done point by point, and never just for a picture.
+    costly: bool = False
+
+    title: str = ""
+    description: str = ""
+    formulas: tuple[str, ...] = ()  # lines of LaTeX
+    credit: str = ""
+    # What rebuilds it: {"name": ..., and options} for get_problem, {"text": ...} for parse_problem.
+    recipe: Mapping[str, Any] = field(default_factory=dict)
+
+    reference: tuple[float, ...] | None = None  # estimated from the first evaluations where unknown
+    scale: tuple[float, ...] | None = None  # a typical spread of each objective; likewise estimated
+    ideal: tuple[float, ...] | None = None
+    nadir: tuple[float, ...] | None = None
+    start: tuple[float, float] | None = None  # the range that runs start in, if narrower than the box
+    # About k points on the Pareto front, and on the Pareto set.
+    front: Callable[[int], Array] | None = field(default=None, repr=False)
+    efficient_set: Callable[[int], Array] | None = field(default=None, repr=False)
+    front_is_exact: bool = True  # False for a best-known front
+    front_distance: Callable[[Array], Array] | None = field(default=None, repr=False)  # for each row of F
+    best_hypervolumes: Mapping[int, float] = field(default_factory=dict)  # by set size, at `reference`
+
+    def __post_init__(self) -> None:
+        if not self.variables:
+            raise InputError("A problem needs at least one variable.")
+        if len(self.objectives) < 2:
+            raise InputError(f"A problem needs at least two objectives; this one has {len(self.objectives)}.")
+
+    @property
+    def n_var(self) -> int:
+        return len(self.variables)
+
+    @property
+    def n_obj(self) -> int:
+        return len(self.objectives)
+
+    @cached_property
+    def lower(self) -> Array:
+        return frozen([variable.lower for variable in self.variables])
+
+    @cached_property
+    def upper(self) -> Array:
+        return frozen([variable.upper for variable in self.variables])
+
+    @cached_property
+    def start_lower(self) -> Array:
+        return frozen(np.clip(self.start[0], self.lower, self.upper)) if self.start else self.lower
+
+    @cached_property
+    def start_upper(self) -> Array:
+        return frozen(np.clip(self.start[1], self.lower, self.upper)) if self.start else self.upper
+
+    @cached_property
+    def signs(self) -> Array:
+        """Multiplying F by these makes every objective one to minimise."""
+        return frozen([-1.0 if objective.maximize else 1.0 for objective in self.objectives])
+
+    @cached_property
+    def discrete(self) -> tuple[int, ...]:
+        """The columns of the integer and listed variables."""
+        return tuple(i for i, variable in enumerate(self.variables) if variable.integer or variable.choices)
+
+    @cached_property
+    def known_front(self) -> Array | None:
+        """The sample of the front that is drawn, and that distances are measured to."""
+        return frozen(self.front(FRONT_POINTS)) if self.front else None
+
+    def decode(self, X: Array) -> Array:
+        """The designs that search points (..., n_var) stand for: integers whole, listed values snapped."""
+        if not self.discrete:
+            return X
+        X = np.array(X, dtype=float)
+        for column in self.discrete:
+            variable, values = self.variables[column], X[..., column]
+            if variable.choices:
+                choices = np.array(variable.choices)
+                X[..., column] = choices[np.abs(values[..., None] - choices).argmin(axis=-1)]
+            else:
+                X[..., column] = np.rint(values).clip(math.ceil(variable.lower), math.floor(variable.upper))
+        return X
+
+    def evaluate(self, X: ArrayLike) -> Array:
+        """The objectives (k, n_obj) of the points X (k, n_var)."""
+        points = np.array(X, dtype=float, order="C", ndmin=2)
+        if points.ndim != 2 or points.shape[1] != self.n_var:
+            raise InputError(f"{self.name} takes points of shape (k, {self.n_var}), not {np.shape(X)}.")
+        return self.function(self.decode(points))[:, : self.n_obj]
+
+
+def numbered_variables(lower: ArrayLike, upper: ArrayLike, count: int) -> tuple[Variable, ...]:
+    """x1, x2, ... with bounds given one for all or one for each."""
+    bounds = zip(np.broadcast_to(lower, count), np.broadcast_to(upper, count), strict=True)
+    return tuple(Variable(f"x{i + 1}", float(low), float(high)) for i, (low, high) in enumerate(bounds))
+
+
+def numbered_objectives(count: int) -> tuple[Objective, ...]:
+    return tuple(Objective(f"f{i + 1}") for i in range(count))
+
+
+def require_count(name: str, value: object, least: int, most: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not least <= value <= most:
+        raise InputError(f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}.")

@@ -1,0 +1,1 @@
+"""The page's JavaScript, styles, templates and lessons."""
