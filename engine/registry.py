@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from paretoscope.engine import evolution, learning, mo_gomea, uhv
 from paretoscope.engine.algorithm import Algorithm
 from paretoscope.engine.swarm.mocops import Mocops
 from paretoscope.engine.swarm.mogo import Mogo
@@ -10,6 +11,10 @@ from paretoscope.problems.problem import InputError
 _KINDS: list[type[Algorithm[Any]]] = [
     Mocops,
     Mogo,
+    *uhv.METHODS,
+    *mo_gomea.METHODS,
+    *evolution.METHODS,
+    *learning.METHODS,
 ]
 ALGORITHMS = {kind.key: kind for kind in _KINDS}
 

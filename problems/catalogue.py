@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import replace
 
-from paretoscope.problems import dtlz, smooth, zdt
+from paretoscope.problems import dtlz, engineering, smooth, wfg, zdt
 from paretoscope.problems.problem import InputError, Problem, require_count
 
 MAX_VARIABLES = 200
@@ -12,9 +12,11 @@ MAX_OBJECTIVES = 15
 
 FAMILIES: dict[str, dict[str, Callable[..., Problem]]] = {
     "Thesis": smooth.THESIS_PROBLEMS,
-    "Smooth test functions": smooth.UHV_PROBLEMS,
+    "Smooth test functions": smooth.UHV_PROBLEMS | engineering.OTHER_PROBLEMS,
     "ZDT": zdt.PROBLEMS,
     "DTLZ": dtlz.PROBLEMS,
+    "WFG": wfg.PROBLEMS,
+    "Engineering (RE suite)": engineering.PROBLEMS,
 }
 _BUILDERS = {name: build for family in FAMILIES.values() for name, build in family.items()}
 

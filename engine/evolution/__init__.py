@@ -1,1 +1,3 @@
 """NSGA-II and its relatives."""
+
+METHODS: list[type] = []

@@ -1,1 +1,3 @@
 """Pareto set learning."""
+
+METHODS: list[type] = []

@@ -1,1 +1,3 @@
 """MO-GOMEA and its elitist archive."""
+
+METHODS: list[type] = []

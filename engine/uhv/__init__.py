@@ -1,1 +1,3 @@
 """Methods built on the uncrowded hypervolume and on GOMEA."""
+
+METHODS: list[type] = []

@@ -1,0 +1,5 @@
+from collections.abc import Callable
+
+from paretoscope.problems.problem import Problem
+
+PROBLEMS: dict[str, Callable[..., Problem]] = {}
