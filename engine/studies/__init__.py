@@ -1,1 +1,36 @@
-"""Many runs and their statistics."""
+"""Many runs, and the tables made of them."""
+
+from paretoscope.engine.studies import measures
+from paretoscope.engine.studies.execution import Execution
+from paretoscope.engine.studies.export import Grid
+from paretoscope.engine.studies.jobs import Setup
+from paretoscope.engine.studies.measures import Measure
+from paretoscope.engine.studies.pool import Pool
+from paretoscope.engine.studies.presets import get_preset, preset_names
+from paretoscope.engine.studies.report import exports, grids, run_records
+from paretoscope.engine.studies.sheet import Sheet
+from paretoscope.engine.studies.study import BETTER, Aim, Cell, Published, Study, Table, no_worse, within, within_factor
+
+__all__ = [
+    "BETTER",
+    "Aim",
+    "Cell",
+    "Execution",
+    "Grid",
+    "Measure",
+    "Pool",
+    "Published",
+    "Setup",
+    "Sheet",
+    "Study",
+    "Table",
+    "exports",
+    "get_preset",
+    "grids",
+    "measures",
+    "no_worse",
+    "preset_names",
+    "run_records",
+    "within",
+    "within_factor",
+]

@@ -1,0 +1,74 @@
+"""The commands `study` and `reproduce`, which differ only in where the study comes from."""
+
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from paretoscope.app.cli.output import FAILED, INTERRUPTED, JsonFlag, print_grid, print_json, progress_bar, tell
+from paretoscope.engine.studies import Execution, Pool, Study, exports, get_preset, grids, preset_names, run_records
+
+RESULTS = Path("paretoscope-results")
+REFRESH_SECONDS = 0.2
+
+Out = Annotated[Path | None, typer.Option(help=f"The folder for runs and tables; {RESULTS}/NAME unless given.")]
+Workers = Annotated[int | None, typer.Option(help="Worker processes; one for each core unless given.")]
+Seeds = Annotated[int | None, typer.Option(help="Runs for each cell, in place of the study's own number.")]
+Tables = Annotated[list[str] | None, typer.Option("--table", help="Only this table. Repeatable.")]
+Fresh = Annotated[bool, typer.Option("--fresh", help="Make the stored runs again.")]
+
+
+def reproduce(
+    preset: Annotated[str, typer.Argument(help=f"One of {', '.join(preset_names())}.")],
+    full: Annotated[bool, typer.Option("--full", help="The source's own scale, which may take hours.")] = False,
+    tables: Tables = None,
+    seeds: Seeds = None,
+    out: Out = None,
+    workers: Workers = None,
+    fresh: Fresh = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Repeat published tables, and print our values beside theirs."""
+    chosen = get_preset(preset, full=full).select(tables=tables or (), seeds=seeds)
+    _carry_out(chosen, out or RESULTS / preset, workers, fresh, as_json)
+
+
+def _carry_out(chosen: Study, folder: Path, workers: int | None, fresh: bool, as_json: bool) -> None:
+    execution = Execution(chosen, Pool(workers), folder, fresh=fresh)
+    try:
+        _follow(execution.start())
+    except KeyboardInterrupt:
+        execution.cancel()
+        execution.wait()
+        done, total, failed, *_ = execution.status
+        again = "The same command without --fresh" if fresh else "The same command"
+        tell(f"Stopped with {done - failed} of {total} runs kept in {folder}. {again} resumes.")
+        raise typer.Exit(INTERRUPTED) from None
+
+    sheets, status = execution.sheets(), execution.status
+    records = run_records(sheets)
+    if as_json:
+        print_json(records)
+    else:
+        for sheet in sheets:
+            for grid in grids(sheet):
+                print_grid(grid)
+    for name, text in exports(sheets).items():
+        (folder / name).write_text(text, encoding="utf-8", newline="")
+    for run in records:
+        if run["error"]:
+            tell(f"Failed: {run['row']}, {run['column']}, seed {run['seed']}: {run['error']}")
+    made = status.total - status.reused - status.failed
+    tell(f"{made} runs made, {status.reused} reused, {status.failed} failed. Runs and tables are in {folder}.")
+    if status.failed:
+        raise typer.Exit(FAILED)
+
+
+def _follow(execution: Execution) -> None:
+    with progress_bar() as bar:
+        task = bar.add_task(execution.study.title, total=len(execution.jobs), note="")
+        while not execution.wait(REFRESH_SECONDS):
+            status = execution.status
+            left = "" if status.seconds_left is None else f"{timedelta(seconds=round(status.seconds_left))} left"
+            bar.update(task, completed=status.done, note=left + f", {status.failed} failed" * bool(status.failed))

@@ -1,0 +1,96 @@
+"""What defines a run of a study, and the key that it is stored under."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paretoscope.engine.evaluator import Evaluator
+from paretoscope.engine.registry import get_algorithm
+from paretoscope.engine.settings import configure, plain, settings_of
+from paretoscope.engine.studies.measures import Measure
+from paretoscope.problems import Problem, get_problem
+
+REFERENCE_SAMPLE = 64
+RELEASE = version("paretoscope")
+
+
+def build_problem(recipe: Mapping[str, Any]) -> Problem:
+    return _build(json.dumps(recipe, sort_keys=True))
+
+
+@lru_cache(maxsize=64)
+def _build(text: str) -> Problem:
+    return get_problem(**json.loads(text))
+
+
+@lru_cache(maxsize=64)
+def _common_reference(problem: Problem) -> list[float]:
+    """Left alone, each run would estimate a reference point of its own, and hypervolumes could not be compared."""
+    evaluate, rng = Evaluator(problem), np.random.default_rng(0)
+    evaluate(rng.uniform(problem.start_lower, problem.start_upper, (REFERENCE_SAMPLE, problem.n_var)))
+    return list(plain(evaluate.ledger.reference))
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A run but for its seed. It ends at convergence or at the first of its limits that it meets."""
+
+    problem: str | Mapping[str, Any]  # a name, or a recipe such as {"name": "dtlz2", "n_obj": 6}
+    algorithm: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    max_evaluations: int | None = None  # with no `iterations` either, the algorithm's usual budget
+    iterations: int | None = None
+    target: float | None = None  # a hypervolume
+    reference: tuple[float, ...] | None = None
+
+    @cached_property
+    def definition(self) -> dict[str, Any]:
+        """Plain JSON with every default filled in. Raises InputError if the run could not start."""
+        recipe = {"name": self.problem} if isinstance(self.problem, str) else dict(self.problem)
+        problem, kind = build_problem(recipe), get_algorithm(self.algorithm)
+        method = configure(kind, problem, {name: plain(value) for name, value in self.settings.items()})
+        unlimited = self.max_evaluations is None and self.iterations is None
+        return {
+            "problem": recipe,
+            "algorithm": self.algorithm,
+            "settings": {name: plain(getattr(method, name)) for name in settings_of(kind)},
+            "max_evaluations": method.default_budget(problem) if unlimited else self.max_evaluations,
+            "iterations": self.iterations,
+            "target": self.target,
+            "reference": [float(x) for x in self.reference or problem.reference or _common_reference(problem)],
+            "release": RELEASE,
+        }
+
+    @cached_property
+    def _digest(self) -> str:
+        return hashlib.sha256(json.dumps(self.definition, sort_keys=True).encode()).hexdigest()[:20]
+
+    def key(self, seed: int) -> str:
+        return f"{self._digest}-{seed}"
+
+
+class Reading(NamedTuple):
+    """A measure, taken at an iteration or else at the end."""
+
+    measure: Measure
+    at: int | None = None
+
+    @property
+    def name(self) -> str:
+        return self.measure.name if self.at is None else f"{self.measure.name}@{self.at}"
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run, and all that the tables want to know of it."""
+
+    key: str
+    definition: dict[str, Any]
+    seed: int
+    readings: dict[str, Reading]

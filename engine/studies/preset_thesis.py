@@ -1,0 +1,45 @@
+"""Table 1 of W. Verhoef, Cooperative Swarm-based and Gradient-based Multi-objective Optimization (Leiden, 2015)."""
+
+from dataclasses import replace
+
+from paretoscope.engine.studies import Cell, Published, Setup, Study, Table, measures, within
+
+ITERATIONS = (10, 50, 100, 500, 1000)
+ROWS: dict[str, tuple[str, dict[str, object], tuple[float, ...]]] = {
+    "MOCOPS, σ = 0.2": (
+        "mocops",
+        {"step_size": 0.2, "adaptation": "fixed", "use_dominated": True},
+        (1.36053, 1.36552, 1.37069, 1.38400, 1.38793),
+    ),
+    "MOCOPS, adaptive": (
+        "mocops",
+        {"step_size": 0.2, "adaptation": "one-fifth", "use_dominated": True},
+        (1.36013, 1.36583, 1.37003, 1.38032, 1.38511),
+    ),
+    "MOGO, σ = 0.0008": (
+        "mogo",
+        {"step_size": 0.0008, "dominated": "sum"},
+        (1.36442, 1.37472, 1.38098, 1.39014, 1.39087),
+    ),
+    "MOGO, default rule": ("mogo", {"step_size": 0.0008}, ()),
+}
+
+
+def study(full: bool) -> Study:
+    """The thesis's own scale is quick, so there is no other."""
+    cells = []
+    for label, (algorithm, settings, values) in ROWS.items():
+        setup = Setup("verhoef1", algorithm, settings | {"population": 100}, iterations=ITERATIONS[-1])
+        for i, at in enumerate(ITERATIONS):
+            published = Published(values[i], aim=within(0.002)) if values else None
+            cells.append(Cell(label, str(at), setup, published, at=at))
+    table = Table(
+        "hypervolume",
+        "Thesis, Table 1: 100 particles on verhoef1",
+        cells,
+        seeds=100,
+        measure=replace(measures.HYPERVOLUME, format=".5f"),
+        row_title="Iterations",
+        note="The last row is not in the thesis: its dominated particles descend each objective evenly.",
+    )
+    return Study("MOCOPS and MOGO (Verhoef, 2015)", [table])
