@@ -1,0 +1,61 @@
+"""Bytes from a file or an upload, as text."""
+
+import codecs
+from os import PathLike
+from pathlib import Path
+
+from paretoscope.problems.problem import InputError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+FALLBACK_ENCODING = "Windows-1252"
+
+
+def read_bytes(path: str | PathLike[str], limit: int) -> bytes:
+    """A file of at most `limit` bytes."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    if len(data) > limit:
+        raise InputError(f"{path} is larger than the limit of {limit:,} bytes.")
+    return data
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    if data.count(0) > len(data) / 4:  # UTF-16 without a mark: every other byte of plain text is 0
+        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return FALLBACK_ENCODING
+    return "utf-8"
+
+
+def tidy(text: str) -> str:
+    """Without byte-order marks or an end-of-file mark, and with \\n between lines."""
+    for ending in ("\r\r\n", "\r\n", "\r", "\u2028", "\u2029", "\x85", "\v", "\f"):
+        text = text.replace(ending, "\n")
+    return text.replace("\ufeff", "").removesuffix("\x1a")
+
+
+def decode(data: bytes, name: str) -> tuple[str, str]:
+    """The tidy text, and the encoding it was read in."""
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding, "replace" if encoding == FALLBACK_ENCODING else "strict").rstrip("\0")
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text or data.startswith(b"PK\x03\x04"):
+        raise InputError(f"{name} is not plain text; save it as text or CSV, in UTF-8.")
+    return tidy(text), encoding
