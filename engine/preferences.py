@@ -82,10 +82,11 @@ def sample_simplex(part: Preferences, count: int, rng: np.random.Generator) -> A
     owners = (np.arange(count) + rng.integers(gaussians)) % gaussians
     centres, variances = part.centres[owners].T, part.spreads[owners].T ** 2 / 2
     H = centres.copy()
-    # A round-robin tournament, in which every entry meets every other.
+    # Round-robin tournaments, in which every entry meets every other. In order, the rounds would mix slowly.
     seats = np.arange(1, (n_obj + 1) // 2)
     circle = 2 * len(seats) + 1
-    for turn in range(1 if n_obj == 2 else max(MIN_GIBBS_ROUNDS, 2 * circle)):
+    tournaments = 1 if n_obj == 2 else max(2, MIN_GIBBS_ROUNDS // circle)
+    for turn in np.concatenate([rng.permutation(circle) for _ in range(tournaments)]):
         i, j = (turn + seats) % circle, (turn - seats) % circle
         if circle < n_obj:
             i, j = np.append(i, turn % circle), np.append(j, circle)

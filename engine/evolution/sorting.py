@@ -1,0 +1,113 @@
+"""Non-dominated sorting under constraints, crowding distances, and which row a survivor takes."""
+
+import numpy as np
+
+from paretoscope.problems.compiled import kernel
+from paretoscope.problems.problem import Array
+
+
+def fronts(F: Array, violation: Array) -> Array:
+    """The front of each row, from 0. Copies of an earlier row come next, then the infeasible by violation.
+
+    Copies are told by their objectives, since many search points decode to the same whole numbers.
+    """
+    return _fronts(F, violation, np.lexsort((*F.T[::-1], violation)))
+
+
+@kernel
+def _fronts(F: Array, violation: Array, order: Array) -> Array:
+    count, n_obj = F.shape
+    result = np.empty(count, np.int64)
+    # In lexicographic order only earlier rows can dominate. The inner loops have no branch, so they vectorise.
+    columns, after, beaten = np.empty((n_obj, count)), np.empty(count, np.int64), np.empty(count, np.int64)
+    seen, last = 0, count
+    for place in range(count):
+        row, previous = order[place], order[place - 1]
+        if violation[row] > 0:
+            last += place == 0 or violation[row] > violation[previous]
+            result[row] = last
+            continue
+        copy = place > 0
+        for k in range(n_obj):
+            copy &= F[row, k] == F[previous, k]
+        if copy:
+            result[row] = count
+            continue
+        for j in range(seen):
+            beaten[j] = after[j]
+        for k in range(1, n_obj):
+            value = columns[k, seen] = F[row, k]
+            for j in range(seen):
+                beaten[j] = beaten[j] if columns[k, j] <= value else 0
+        front = 0
+        for j in range(seen):
+            front = max(front, beaten[j])
+        result[row], after[seen] = front, front + 1
+        seen += 1
+    return result
+
+
+def crowding_distances(F: Array, front: Array) -> Array:
+    """The sides of the box between each row's neighbours on its front, as shares of that front's extent."""
+    return _crowding_distances(F, front, np.argsort(F.T.copy(), axis=1, kind="stable"))
+
+
+@kernel
+def _crowding_distances(F: Array, front: Array, orders: Array) -> Array:
+    count = len(F)
+    distances = np.zeros(count)
+    low, high = np.empty(2 * count + 1), np.empty(2 * count + 1)
+    previous = np.empty(2 * count + 1, np.int64)
+    for k in range(F.shape[1]):
+        for place in range(count):
+            up, down = orders[k, place], orders[k, count - 1 - place]
+            high[front[up]], low[front[down]], previous[front[up]] = F[up, k], F[down, k], -1
+        for row in orders[k]:
+            own = front[row]
+            if not high[own] > low[own]:
+                continue
+            if previous[own] < 0:
+                distances[row] = np.inf
+            else:
+                gap = (F[row, k] - F[previous[own], k]) / (high[own] - low[own])
+                distances[row] += gap
+                distances[previous[own]] += gap
+            previous[own] = row
+        for row in range(count):
+            if previous[front[row]] == row:
+                distances[row] = np.inf
+    return distances
+
+
+@kernel
+def squared_distance(A: Array, i: int, B: Array, j: int) -> float:
+    total = 0.0
+    for k in range(A.shape[1]):
+        total += (A[i, k] - B[j, k]) ** 2
+    return total
+
+
+@kernel
+def seated(survivors: Array, F: Array) -> Array:
+    """The survivors in the order of their new rows: each keeps its own, or takes the nearest that fell vacant."""
+    count = len(survivors)
+    rows, vacant, vacancies = np.empty(count, np.int64), np.empty(count, np.int64), 0
+    for row in range(count):
+        rows[row] = -1
+    for survivor in survivors:
+        if survivor < count:
+            rows[survivor] = survivor
+    for row in range(count):
+        if rows[row] < 0:
+            vacant[vacancies] = row
+            vacancies += 1
+    for survivor in survivors:
+        if survivor >= count:
+            nearest, least = 0, np.inf
+            for place in range(vacancies):
+                distance = squared_distance(F, survivor, F, vacant[place])
+                if distance < least:
+                    nearest, least = place, distance
+            vacancies -= 1
+            rows[vacant[nearest]], vacant[nearest] = survivor, vacant[vacancies]
+    return rows

@@ -1,0 +1,61 @@
+"""Simulated binary crossover and polynomial mutation, in the bounded forms of Deb's NSGA-II."""
+
+import numpy as np
+
+from paretoscope.problems.compiled import kernel
+from paretoscope.problems.problem import Array
+
+ATTEMPTS = 10  # at a child that is no copy of a parent
+
+
+@kernel
+def crossed(a: float, b: float, low: float, high: float, index: float, u: float) -> float:
+    """A child's value near parent a, at quantile u of the spread that keeps it within the bounds."""
+    room = a - low if a < b else high - a
+    u *= 2 - (1 + 2 * room / abs(a - b)) ** -(index + 1)
+    spread = (u if u <= 1 else 1 / (2 - u)) ** (1 / (index + 1))
+    return (a + b + spread * (a - b)) / 2
+
+
+@kernel
+def mutated(x: float, low: float, high: float, index: float, u: float) -> float:
+    """Quantile u of the mutation of x: the bounds at 0 and 1, and x itself at ½."""
+    tail, reach = (2 * u, low - x) if u < 0.5 else (2 - 2 * u, high - x)
+    step = 1 - (tail + (1 - tail) * (1 - abs(reach) / (high - low)) ** (index + 1)) ** (1 / (index + 1))
+    return x + (-step if u < 0.5 else step) * (high - low)
+
+
+@kernel
+def offspring(
+    X: Array,
+    pairs: Array,
+    lower: Array,
+    upper: Array,
+    crossover_rate: float,
+    crossover_index: float,
+    mutation_rate: float,
+    mutation_index: float,
+    rng: np.random.Generator,
+) -> Array:
+    """One child for each pair of rows of X. Variables that are not crossed come from the first parent."""
+    children = np.empty((len(pairs), X.shape[1]))
+    for child in range(len(pairs)):
+        for _ in range(ATTEMPTS):
+            crossing = rng.random() < crossover_rate
+            unlike_first = unlike_second = False
+            for v in range(X.shape[1]):
+                first, second, low, high = X[pairs[child, 0], v], X[pairs[child, 1], v], lower[v], upper[v]
+                x = first
+                if crossing and abs(first - second) > 1e-14 * (high - low):
+                    coin = rng.random()
+                    if coin < 0.5:
+                        near, far = (first, second) if coin < 0.25 else (second, first)
+                        x = min(max(crossed(near, far, low, high, crossover_index, rng.random()), low), high)
+                if high > low and rng.random() < mutation_rate:
+                    x = min(max(mutated(x, low, high, mutation_index, rng.random()), low), high)
+                children[child, v] = x
+                unlike_first |= x != first
+                unlike_second |= x != second
+            if unlike_first and unlike_second:
+                break
+    return children
