@@ -1,3 +1,5 @@
 """Pareto set learning."""
 
-METHODS: list[type] = []
+from paretoscope.engine.learning.epsl import Epsl
+
+METHODS: list[type] = [Epsl]
