@@ -1,5 +1,7 @@
 """The unit coordinates in which a set is learned, and the way back to the problem's own."""
 
+from functools import cached_property
+
 import numpy as np
 
 from paretoscope.problems.problem import Array, Problem, frozen
@@ -19,6 +21,7 @@ class Box:
     def units(self, X: Array) -> Array:
         return (X - self.low) / np.where(self.width > 0, self.width, 1.0)
 
+    @cached_property
     def gaps(self) -> Array:
         """The mean distance between a variable's values, or 0 if it is real."""
         gaps = np.zeros(self.problem.n_var)
@@ -30,7 +33,7 @@ class Box:
     def number(self, column: int, value: float) -> str:
         """With enough digits to tell a thousandth of the variable's range."""
         size = abs(value) / self.width[column] if self.width[column] else 0
-        return f"{value:.{4 + len(str(int(size))) - 1}g}".replace("-", "−")
+        return f"{value:.{3 + len(str(int(size)))}g}".replace("-", "−")
 
     def equation(self, column: int, right_side: str) -> str:
         variable = self.problem.variables[column]

@@ -24,9 +24,8 @@ GRADIENT_SCALE = 0.01  # the paper's σ. It stays the divisor when σ falls, sin
 SCOUTING = 0.4  # the share of the schedule that a sine relationship gives to a free model
 FIT_EVERY, FIT_POINTS = 20, 100
 IMITATION_STEPS = 200
-CAUTION = 4.0
-REACH = 0.0
-FRESH = False
+CAUTION = 4.0  # the weight of a group with an infeasible sample, which keeps the set on the safe side of a constraint
+REACH = 0.6  # the first perturbations cover this share of a gap between a variable's values, or it would never change
 
 
 @dataclass
@@ -102,17 +101,19 @@ class Epsl(SetLearning[Training]):
 
     def _slopes(self, state: Training, context: Context, set_map: SetMap, U: Array, weights: Array) -> Array:
         """Which way each design's aggregate rises, judged from the ranks of random perturbations."""
-        (groups, n_var), count = U.shape, self.perturbations
+        (groups, n_var), count, profile = U.shape, self.perturbations, set_map.profile
         size = math.sqrt(count / (count + n_var - 1))  # κ
         directions = np.where(context.rng.random((groups, count, n_var)) < 0.5, -size, size)
-        steps = self._step_size(state, set_map) * np.maximum(1, REACH * set_map.box.gaps() / size / 0.03)
-        samples = (U[:, None] + steps * directions).reshape(-1, n_var)
+        moves = self._step_size(state, set_map) * directions
+        if profile.fast and context.problem.discrete:
+            moves *= np.maximum(1, REACH * set_map.box.gaps / (size * profile.first_step))
+        samples = (U[:, None] + moves).reshape(-1, n_var)
         state.X = set_map.box.points(samples)
         values = context.evaluate(state.X)
         state.F, violation = values.F, values.violation.reshape(groups, count)
         state.extent.observe(values)
         Y, kind = state.extent.normalised(values.F).reshape(groups, count, -1), KINDS[self.aggregation]
-        order = ranks(Y, violation, np.maximum(weights, LEAST_WEIGHT), state.utopia, kind, set_map.profile.fast)
+        order = ranks(Y, violation, np.maximum(weights, LEAST_WEIGHT), state.utopia, kind, profile.fast)
         slopes = (order[:, None] @ directions)[:, 0]
         if violation.any():
             slopes[violation.any(axis=1)] *= CAUTION
@@ -132,8 +133,6 @@ class Epsl(SetLearning[Training]):
             free = set_map(optimiser.average, trade_offs.spread(FIT_POINTS), _stage(set_map, scouting=True))[0]
             optimiser.average[set_map.coefficients] = optimiser.quick[set_map.coefficients] = sine.fit(free)
         if finished:
-            if FRESH:
-                optimiser.average[: set_map.network.size] = set_map.network.start(context.rng)
             state.optimiser, state.scouting = Optimiser.starting_at(optimiser.average), False
 
     def show(self, state: Training, context: Context) -> Shown:

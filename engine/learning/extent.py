@@ -34,7 +34,7 @@ class Extent:
             extent = cls(ideal, np.ones(problem.n_obj), True, nothing)
             extent.observe(first)
             return extent
-        ideal, nadir = problem.ideal * factors, problem.nadir * factors
+        ideal, nadir = factors * problem.ideal, factors * problem.nadir
         if not fast:
             nadir = np.maximum(1.1 * nadir, nadir)  # the authors scale the raw nadir, meaning to move it out
         return cls(ideal, np.where(nadir > ideal, nadir - ideal, 1.0), False, nothing)

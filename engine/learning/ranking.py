@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from paretoscope.engine.evolution.directions import PBI_PENALTY
 from paretoscope.problems.compiled import kernel
 from paretoscope.problems.problem import Array
 
@@ -17,7 +18,6 @@ STCH, TCH, WS, PBI = range(4)
 KINDS = {"stch": STCH, "tch": TCH, "ws": WS, "pbi": PBI}
 LEAST_WEIGHT = 1e-6
 SMOOTHING = 0.1  # μ
-PBI_PENALTY = 5.0
 UTOPIA_MARGIN = 0.1
 TIE_BREAK = 0.001  # the fast profile's weight on the plain sum, which orders designs equal in the leading term
 

@@ -4,15 +4,13 @@ A *direction* is a point of the simplex that says where on the front to aim, so 
 good value. *Importance*, like the weights of a weighted sum, says the opposite.
 """
 
-from functools import lru_cache
-
 import numpy as np
 
+from paretoscope.engine.evolution.directions import even_weights
 from paretoscope.engine.learning.ranking import LEAST_WEIGHT
 from paretoscope.engine.parts import Preferences
 from paretoscope.engine.preferences import preference_values, sample_simplex
 from paretoscope.problems.problem import Array
-from paretoscope.problems.shapes import simplex
 
 POOL_SIZE = 4096
 
@@ -23,23 +21,13 @@ def opposite(weights: Array) -> Array:
     return np.asarray(inverse / inverse.sum(axis=1, keepdims=True))
 
 
-@lru_cache(maxsize=16)
-def even_weights(n_obj: int, count: int) -> Array:
-    """Exactly `count` points of the simplex: the finest lattice that fits, then ever smaller ones inside it."""
-    points, size = simplex(n_obj, count)[:count], 0.5
-    while (missing := count - len(points)) > 0:
-        inner = simplex(n_obj, missing)[:missing]
-        points, size = np.vstack([points, size * inner + (1 - size) / n_obj]), size * 0.7
-    points.setflags(write=False)
-    return points
-
-
 class TradeOffs:
     """Weights λ for the network, from all of the simplex or from the user's Gaussians."""
 
     def __init__(self, gaussians: Preferences, weighted_sum: bool) -> None:
         self.gaussians, self.weighted_sum = gaussians, weighted_sum
         self.narrowed, self.n_obj = len(gaussians.centres) > 0, gaussians.centres.shape[1]
+        self._spreads: dict[int, Array] = {}
         # Sampling the Gaussians costs as much for a few as for thousands.
         if self.narrowed:
             self._pool = self._weights(sample_simplex(gaussians, POOL_SIZE, np.random.default_rng(0)))
@@ -59,6 +47,11 @@ class TradeOffs:
 
     def spread(self, count: int) -> Array:
         """A fixed sample. For two objectives it is in order, from the best first objective to the best second."""
+        if count not in self._spreads:
+            self._spreads[count] = self._spread(count)
+        return self._spreads[count]
+
+    def _spread(self, count: int) -> Array:
         if self.n_obj > 2:
             return self._pool[:count] if self.narrowed else even_weights(self.n_obj, count)
         first = np.linspace(0, 1, count)
