@@ -1,3 +1,6 @@
 """Methods built on the uncrowded hypervolume and on GOMEA."""
 
-METHODS: list[type] = []
+from paretoscope.engine.uhv.bezea import Bezea
+from paretoscope.engine.uhv.uhv_gomea import UhvGomea
+
+METHODS: list[type] = [UhvGomea, Bezea]
