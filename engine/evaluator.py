@@ -37,7 +37,8 @@ class Ledger:
 def attempt(function: Callable[[Array], Array], width: int, X: Array) -> tuple[Array, str]:
     """function(X), with NaN in the rows for which it raises, and the first such error."""
     try:
-        Y = function(X)
+        # Copied both ways: a function may write to its input, or hand out one buffer again and again.
+        Y = np.array(function(X.copy()), dtype=float)
     except InputError:
         raise
     except Exception as error:
@@ -62,12 +63,14 @@ def estimate_box(F: Array) -> tuple[Array, Array]:
 class Evaluator:
     """Counts evaluations, and shows every problem as minimised, decoded and evenly scaled."""
 
-    def __init__(self, problem: Problem, executor: Executor | None = None) -> None:
+    def __init__(
+        self, problem: Problem, executor: Executor | None = None, on_progress: Callable[[int, int], None] | None = None
+    ) -> None:
         self.problem = problem
         self.executor = executor
         self.ledger = Ledger()
         # Told (done, total) between the points of a costly problem. It may block, or raise to abandon the step.
-        self.on_progress: Callable[[int, int], None] | None = None
+        self.on_progress = on_progress
         self._n_obj = problem.n_obj
         self._width = problem.n_obj + len(problem.constraints)
 
@@ -122,7 +125,7 @@ class Evaluator:
             return J if math.isfinite(J.sum()) else np.where(np.isfinite(J), J, 0.0)
 
     def _exact_slopes(self, jacobian: Callable[[Array], Array], X: Array, values: Values) -> Array:
-        full = jacobian(X)
+        full = jacobian(X.copy())
         J = full[:, : self._n_obj] * self.factors[:, None]
         if values.violation.any():
             rows = np.flatnonzero(values.violation)

@@ -1,11 +1,13 @@
 """What a run remembers of its past, in bounded memory."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 
 from paretoscope.engine.evaluator import Ledger
+from paretoscope.engine.iteration import Iteration
 
 Item = TypeVar("Item")
 
@@ -18,6 +20,14 @@ class Change:
     evaluations: int
     action: Literal["set", "move"]
     details: dict[str, Any]  # plain JSON: the new settings, or the `index` and `x` of a move
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What the user chose at iteration 0. With the seed and the log, it decides the run."""
+
+    settings: dict[str, Any]
+    reference: list[float] | None
 
 
 @dataclass(frozen=True)
@@ -59,6 +69,13 @@ class Thinned(Generic[Item]):
             self.stride *= 2
             self._forget([kept for kept in self.items if kept % self.stride])
 
+    def offer(self, items: Mapping[int, Item]) -> "Thinned[Item]":
+        """Add those of the items, in rising order, that it wants."""
+        for index, item in items.items():
+            if self.wants(index):
+                self.add(index, item)
+        return self
+
     def forget_after(self, index: int) -> None:
         self._forget([kept for kept in self.items if kept > index])
         # A run cut back to near its start can afford a fine record again.
@@ -73,3 +90,16 @@ class Thinned(Generic[Item]):
         for index in indices:
             del self.items[index]
             self._bytes -= self._sizes.pop(index)
+
+
+@dataclass(frozen=True)
+class Past:
+    """A run's memory, as it goes into a file and comes out of one."""
+
+    origin: Origin
+    log: tuple[Change, ...]
+    frames: Thinned[Iteration]
+    checkpoints: Thinned[Checkpoint]
+    index: int
+    furthest: int
+    now: Checkpoint

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from copy import deepcopy
 from dataclasses import replace
+from os import PathLike
 from types import MappingProxyType
 from typing import Any
 
@@ -12,11 +13,12 @@ from numpy.typing import ArrayLike
 
 from paretoscope.engine.algorithm import Context
 from paretoscope.engine.evaluator import Evaluator, Ledger
-from paretoscope.engine.history import Change, Checkpoint, Thinned
+from paretoscope.engine.history import Change, Checkpoint, Origin, Past, Thinned
 from paretoscope.engine.iteration import Iteration
 from paretoscope.engine.parts import Curve
 from paretoscope.engine.registry import get_algorithm
 from paretoscope.engine.settings import configure, plain, settings_of
+from paretoscope.problems.adapters import as_problem
 from paretoscope.problems.problem import Array, InputError, Problem, frozen, require_count
 
 MAX_FRAMES = 400
@@ -46,8 +48,10 @@ class Run:
 
     The budget is checked between iterations, so the last one may overshoot it. `initial` holds points to
     start from. An `executor` evaluates the points of each batch in parallel. `on_progress(done, total)` is
-    called between the points of a slow problem.
+    called between the points of a slow problem. The problem may also be one of pymoo's.
     """
+
+    read_only: str | None = None  # why a run that was opened from a file cannot go on
 
     def __init__(
         self,
@@ -62,17 +66,28 @@ class Run:
         on_progress: Callable[[int, int], None] | None = None,
         **settings: Any,
     ) -> None:
-        require_count("seed", seed, 0, MAX_SEED)
-        self.problem, self.seed = problem, int(seed)
-        self._kind = get_algorithm(algorithm)
-        self._set_budget(max_evaluations)
-        self._evaluator = Evaluator(problem, executor)
-        self._evaluator.on_progress = on_progress
-        self._initial = None
-        if initial is not None:
-            self._initial = _numbers("initial", initial, problem.n_var, 2).clip(problem.lower, problem.upper)
-        point = None if reference is None else _numbers("reference", reference, problem.n_obj)
-        self._start({name: plain(value) for name, value in settings.items()}, point)
+        self._equip(Evaluator(as_problem(problem), executor, on_progress), algorithm, seed, max_evaluations, initial)
+        point = None if reference is None else _numbers("reference", reference, self.problem.n_obj).tolist()
+        self._start(Origin({name: plain(value) for name, value in settings.items()}, point))
+
+    @staticmethod
+    def load(
+        path: str | PathLike[str],
+        problem: Problem | None = None,
+        *,
+        executor: Executor | None = None,
+        on_progress: Callable[[int, int], None] | None = None,
+    ) -> "Run":
+        """Open a saved run. A file holds no code, so a run on a Python function needs its `problem` to go on."""
+        from paretoscope.engine.files import saved_run
+
+        return saved_run.load(path, problem, executor, on_progress)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the whole run to one file. An existing file is replaced only once the new one is complete."""
+        from paretoscope.engine.files import saved_run
+
+        saved_run.save(self, path)
 
     @property
     def algorithm(self) -> str:
@@ -82,6 +97,25 @@ class Run:
     def settings(self) -> dict[str, Any]:
         """Every setting as it is now, defaults included."""
         return {name: plain(getattr(self._method, name)) for name in settings_of(self._kind)}
+
+    @property
+    def origin(self) -> Origin:
+        return deepcopy(self._origin)
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        """The settings that the user gave, at the start or since, as they are now."""
+        return {name: plain(value) for name, value in self._choices().items() if name != "reference"}
+
+    @property
+    def chosen_reference(self) -> list[float] | None:
+        """None while the reference point is the problem's own, or an estimate."""
+        return plain(self._choices()["reference"])
+
+    @property
+    def initial(self) -> Array | None:
+        """The points that the user gave to start from."""
+        return self._initial
 
     @property
     def index(self) -> int:
@@ -162,16 +196,15 @@ class Run:
             require_count("max_evaluations", budget, 1, MAX_COUNT)
         reference = None
         if "reference" in changes:
-            reference = _numbers("reference", changes.pop("reference"), self.problem.n_obj)
+            reference = _numbers("reference", changes.pop("reference"), self.problem.n_obj).tolist()
         now = self.settings
         if any(name in self._kind.restarts and value != now[name] for name, value in changes.items()):
-            self._start(self._chosen | changes, self._chosen_reference if reference is None else reference)
+            self._start(Origin(self.chosen | changes, reference or self.chosen_reference))
         else:
             configure(self._kind, self.problem, now | changes)
             details = {name: value for name, value in changes.items() if value != now[name]}
-            self._chosen |= details
             if reference is not None:
-                self._chosen_reference, details["reference"] = reference, reference.tolist()
+                details["reference"] = reference
             if details:
                 self._record(Change(self._index, self.evaluations, "set", details))
         self._set_budget(budget)
@@ -192,13 +225,32 @@ class Run:
         self._seek(int(index))
         return self.current
 
+    def _equip(
+        self, evaluator: Evaluator, algorithm: str, seed: int, budget: int | None, initial: ArrayLike | None
+    ) -> None:
+        require_count("seed", seed, 0, MAX_SEED)
+        self.problem = problem = evaluator.problem
+        self._evaluator, self._kind, self.seed = evaluator, get_algorithm(algorithm), int(seed)
+        self._set_budget(budget)
+        self._initial: Array | None = None
+        if initial is not None:
+            self._initial = frozen(_numbers("initial", initial, problem.n_var, 2).clip(problem.lower, problem.upper))
+
+    def _choices(self) -> dict[str, Any]:
+        choices = {"reference": self._origin.reference} | self._origin.settings
+        for change in self._log[: self._applied]:
+            if change.action == "set":
+                choices |= change.details
+        return choices
+
     def _set_budget(self, budget: int | None) -> None:
         if budget is not None:
             require_count("max_evaluations", budget, 1, MAX_COUNT)
         self.max_evaluations = None if budget is None else int(budget)
 
-    def _start(self, chosen: dict[str, Any], reference: Array | None) -> None:
-        method = configure(self._kind, self.problem, chosen)
+    def _start(self, origin: Origin) -> None:
+        method = configure(self._kind, self.problem, origin.settings)
+        reference = None if origin.reference is None else np.array(origin.reference)
         context = Context(self.problem, self._evaluator, np.random.default_rng(self.seed), self._initial)
         before, self._evaluator.ledger = self._evaluator.ledger, Ledger(reference=reference)
         try:
@@ -206,8 +258,7 @@ class Run:
         except BaseException:
             self._evaluator.ledger = before
             raise
-        self._method, self._context = method, context
-        self._chosen, self._chosen_reference = chosen, reference
+        self._method, self._context, self._origin = method, context, origin
         self._index = self._furthest = self._applied = 0
         self._log: list[Change] = []
         self._frames: Thinned[Iteration] = Thinned(MAX_FRAMES, MAX_HISTORY_BYTES)
@@ -215,6 +266,18 @@ class Run:
         self._current: Iteration | None = None
         self._torn = False
         self._remember()
+
+    def _past(self) -> Past:
+        self._mend()
+        now = self._checkpoint()
+        return Past(self._origin, self.log, self._frames, self._checkpoints, self._index, self._furthest, now)
+
+    def _resume(self, past: Past) -> None:
+        """In place of `_start`, for a run that was saved."""
+        self._context = Context(self.problem, self._evaluator, np.random.default_rng(self.seed), self._initial)
+        self._origin, self._log, self._furthest = past.origin, list(past.log), past.furthest
+        self._frames, self._checkpoints = past.frames, past.checkpoints
+        self._restore(past.index, past.now)
 
     def _advance(self) -> None:
         self._torn, self._current = True, None

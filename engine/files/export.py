@@ -1,0 +1,120 @@
+"""A run as CSV, and as a Python script that repeats it."""
+
+import csv
+import io
+import keyword
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from paretoscope.engine.iteration import Iteration
+from paretoscope.engine.run import Run
+from paretoscope.problems.problem import InputError, Objective, Problem, Variable
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        # A spreadsheet that splits at semicolons or tabs would find a cell's start after those too.
+        text = " ".join(value.replace(";", ",").split())
+        return "'" + text if text.startswith(("=", "+", "-", "@")) else text
+    return "" if isinstance(value, float) and math.isnan(value) else value
+
+
+def to_csv(rows: Iterable[Iterable[Any]]) -> str:
+    """Numbers keep all their digits, NaN is an empty cell, and text that looks like a formula stays text."""
+    file = io.StringIO()
+    csv.writer(file, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return file.getvalue()
+
+
+def _label(quantity: Variable | Objective) -> str:
+    return f"{quantity.name} [{quantity.unit}]" if quantity.unit else quantity.name
+
+
+def _point_header(problem: Problem) -> list[str]:
+    return [*map(_label, problem.variables), *map(_label, problem.objectives), "violation", "non_dominated"]
+
+
+def _point_rows(it: Iteration) -> list[list[Any]]:
+    whole = [variable.integer for variable in it.problem.variables]
+    return [
+        [*(int(value) if integer else value for value, integer in zip(x, whole, strict=True)), *f, violation, int(best)]
+        for x, f, violation, best in zip(
+            it.X.tolist(), it.F.tolist(), it.violation.tolist(), it.non_dominated, strict=True
+        )
+    ]
+
+
+def set_csv(it: Iteration, rows: Sequence[int] | None = None) -> str:
+    """The set on show, or the given rows of it."""
+    points = _point_rows(it)
+    if rows is not None and not all(row in range(len(points)) for row in rows):
+        raise InputError(f"The rows must be whole numbers from 0 to {len(points) - 1}.")
+    return to_csv([_point_header(it.problem), *(points if rows is None else (points[int(row)] for row in rows))])
+
+
+def history_csv(run: Run, points: bool = False) -> str:
+    """The measures of each recorded iteration and of the current one; with `points`, their whole sets instead."""
+    frames = sorted(({it.index: it for it in run.history} | {run.index: run.current}).items())
+    if points:
+        rows = ([index, it.evaluations, *row] for index, it in frames for row in _point_rows(it))
+        return to_csv([["iteration", "evaluations", *_point_header(run.problem)], *rows])
+    measures = ["evaluations", "failures", "hypervolume", *(["igd_plus"] if run.problem.front else [])]
+    readouts = list(dict.fromkeys(label for _, it in frames for label in it.readouts))
+    rows = (
+        [index, *(getattr(it, name) for name in measures), *(it.readouts.get(label) for label in readouts)]
+        for index, it in frames
+    )
+    return to_csv([["iteration", *measures, *readouts], *rows])
+
+
+def _keywords(values: Mapping[str, Any]) -> list[str]:
+    return [
+        f"{name}={value!r}" if name.isidentifier() and not keyword.iskeyword(name) else f"**{ {name: value}!r}"
+        for name, value in values.items()
+        if value is not None
+    ]
+
+
+def _problem_lines(problem: Problem, source: str | None) -> tuple[str, list[str]]:
+    """The function that the script imports, and the lines that make its problem. All text goes through repr."""
+    recipe = dict(problem.recipe)
+    if "text" in recipe:
+        text = recipe["text"]
+        if text.replace("\n", "").isprintable() and '"' not in text and "\\" not in text:
+            return "parse_problem", [f'problem = parse_problem("""\\\n{text}""")']
+        return "parse_problem", ["problem = parse_problem(", *(f"    {line!r}" for line in text.splitlines(True)), ")"]
+    if "name" in recipe:
+        return "get_problem", [f"problem = get_problem({', '.join([repr(recipe.pop('name')), *_keywords(recipe)])})"]
+    remark = "" if source else "  # the file that defines it"
+    return "load_problems", [f"problem = load_problems({source or 'my_problems.py'!r})[{problem.name!r}]{remark}"]
+
+
+def script(run: Run, source: str | None = None) -> str:
+    """Python that repeats the run, with every change, up to its current iteration.
+
+    `source` is the path of the file that defines the problem, where that is written in Python.
+    """
+    function, definition = _problem_lines(run.problem, source)
+    lines = ["from paretoscope.engine import Run", f"from paretoscope.problems import {function}", "", *definition]
+    origin = run.origin
+    options = _keywords({"seed": run.seed, "reference": origin.reference} | origin.settings)
+    if run.initial is not None:
+        lines += ["initial = [", *(f"    {row!r}," for row in np.asarray(run.initial).tolist()), "]"]
+        options.append("initial=initial")
+    lines.append(f"run = Run({', '.join(['problem', repr(run.algorithm), *options])})")
+    index = 0
+    for change in (*(change for change in run.log if change.index <= run.index), None):
+        reached = change.index if change else run.index
+        if reached > index:
+            lines.append(f"run.step({reached - index})")
+            index = reached
+        if change:
+            lines.append(f"run.{change.action}({', '.join(_keywords(change.details))})")
+    # Only now, since a budget that was lowered along the way would cut the steps above short.
+    if run.max_evaluations:
+        lines.append(f"run.set(max_evaluations={run.max_evaluations})")
+    lines += ["", "it = run.current  # it.X and it.F hold the set", "print(it.evaluations, it.hypervolume)"]
+    return "\n".join(lines) + "\n"
