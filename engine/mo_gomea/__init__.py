@@ -1,3 +1,5 @@
 """MO-GOMEA and its elitist archive."""
 
-METHODS: list[type] = []
+from paretoscope.engine.mo_gomea.method import MoGomea
+
+METHODS: list[type] = [MoGomea]
