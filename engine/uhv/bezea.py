@@ -11,7 +11,7 @@ from paretoscope.engine.parts import Curve
 from paretoscope.engine.uhv.curves import curve_fitness, navigational_order, points_on, runs_backward
 from paretoscope.engine.uhv.individuals import Individuals
 from paretoscope.engine.uhv.method import Evolution, GomeaMethod, practical_population
-from paretoscope.engine.uhv.uncrowded import pack, unpack
+from paretoscope.engine.uhv.uncrowded import outcomes_of, unpack
 from paretoscope.problems.problem import Array, InputError, Problem
 
 SHOWN_CURVES = 30
@@ -53,8 +53,7 @@ class Bezea(GomeaMethod[Evolution]):
         return int(self.control_points)
 
     def _outcomes(self, curves: Array, context: Context) -> Array:
-        X = points_on(curves, self.set_size, context.problem)
-        return pack(context.evaluate(X.reshape(-1, X.shape[2])), len(curves))
+        return outcomes_of(points_on(curves, self.set_size, context.problem), context.evaluate)
 
     def fitness(self, Y: Array, context: Context) -> Array:
         forward = np.where(runs_backward(Y)[:, None, None], Y[:, ::-1], Y)
@@ -66,11 +65,12 @@ class Bezea(GomeaMethod[Evolution]):
         X[backward], Y[backward] = X[backward, ::-1], Y[backward, ::-1]
         return Individuals(X, Y, curve_fitness(Y, context.evaluate.reference))
 
-    def edit(self, individual: Individuals, context: Context, row: int, x: Array) -> None:
+    def edited(self, individual: Individuals, row: int, x: Array, context: Context) -> Individuals:
+        X = individual.X.copy()
+        X[0, row] = x
         # Not reversed yet, or the control point being dragged would change its number.
-        individual.X[0, row] = x
-        individual.Y = self._outcomes(individual.X, context)
-        individual.fitness = self.fitness(individual.Y, context)
+        Y = self._outcomes(X, context)
+        return Individuals(X, Y, self.fitness(Y, context))
 
     def start(self, context: Context) -> Evolution:
         return Evolution(*self.first_search(context))

@@ -10,7 +10,6 @@ from paretoscope.engine.uhv.uncrowded import area, find_front, residual, total_v
 from paretoscope.problems.compiled import kernel
 from paretoscope.problems.problem import Array, Problem
 
-
 FULL_STAIRCASE = np.False_  # a literal False would make numba compile `residual` a second time
 
 

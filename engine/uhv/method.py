@@ -80,8 +80,8 @@ class GomeaMethod(Algorithm[AnyEvolution]):
         """The individuals in `slots` with X in `rows`. The result's X holds those rows alone."""
         return self.evaluate(X, context)
 
-    def edit(self, individual: Individuals, context: Context, row: int, x: Array) -> None:
-        """Change one row and its outcomes, leaving the rows in their order."""
+    def edited(self, individual: Individuals, row: int, x: Array, context: Context) -> Individuals:
+        """A copy with x in `row`, and the rows still in their order."""
         raise NotImplementedError
 
     def check(self, problem: Problem) -> None:
@@ -119,8 +119,8 @@ class GomeaMethod(Algorithm[AnyEvolution]):
 
     def move(self, state: AnyEvolution, context: Context, index: int, x: Array) -> None:
         if state.edited_from is None:
-            state.edited_from = state.best.X[0].copy()
-        self.edit(state.best, context, index, x)
+            state.edited_from = state.best.X[0]
+        state.best = self.edited(state.best, index, x, context)
 
     def follow_edit(self, state: AnyEvolution, context: Context) -> None:
         """Alone among the others, an edited individual would be overwritten at once. So they all move to it."""
@@ -145,7 +145,7 @@ class GomeaMethod(Algorithm[AnyEvolution]):
         if "reference" in changed:
             for individuals in (search.population, state.best):
                 individuals.fitness = self.fitness(individuals.Y, context)
-            # The best set lies elsewhere now, and the population may have no spread left to get there with.
+            # The optimum has moved, and the population may have no spread left to follow: treat it as a small edit.
             if state.edited_from is None:
                 state.edited_from = state.best.X[0] + SCATTER * (state.best.X[0].mean(axis=0) - state.best.X[0])
         if "population" in changed:

@@ -7,13 +7,14 @@ import numpy as np
 import param
 
 from paretoscope.engine.algorithm import Context, Shown
-from paretoscope.engine.parts import Distributions, Part, Population, Uncrowded
+from paretoscope.engine.parts import Distributions, Part, Population
 from paretoscope.engine.uhv.gaussian import has_correlations
 from paretoscope.engine.uhv.gomea import LinkageSet, Search, selection_size
 from paretoscope.engine.uhv.individuals import Individuals
 from paretoscope.engine.uhv.linkage import align, tree
 from paretoscope.engine.uhv.method import AnyEvolution, Evolution, GomeaMethod, practical_population
-from paretoscope.engine.uhv.uncrowded import nearest_uncrowded, pack, set_fitness, unpack
+from paretoscope.engine.uhv.sets import evaluate_sets, replaced_solution, uncrowded_part
+from paretoscope.engine.uhv.uncrowded import outcomes_of, set_fitness, unpack
 from paretoscope.problems.problem import Array, Problem
 
 MAX_SHOWN_POINTS = 1000
@@ -37,26 +38,18 @@ class SetMethod(GomeaMethod[AnyEvolution]):
         return set_fitness(Y, context.evaluate.reference, False)
 
     def evaluate(self, X: Array, context: Context) -> Individuals:
-        Y = pack(context.evaluate(X.reshape(-1, X.shape[2])), len(X))
-        return Individuals(X, Y, self.fitness(Y, context))
+        return evaluate_sets(X, context, inner=False)
 
     def assess(self, population: Individuals, context: Context, X: Array, slots: Array, rows: Array) -> Individuals:
         Y = population.Y.take(slots, 0)
-        Y[:, rows] = pack(context.evaluate(X.reshape(-1, X.shape[2])), len(X))
+        Y[:, rows] = outcomes_of(X, context.evaluate)
         return Individuals(X, Y, self.fitness(Y, context))
 
-    def edit(self, individual: Individuals, context: Context, row: int, x: Array) -> None:
-        edited = self.assess(individual, context, x[None, None], np.array([0]), np.array([row]))
-        individual.X[0, row], individual.Y, individual.fitness = x, edited.Y, edited.fitness
+    def edited(self, individual: Individuals, row: int, x: Array, context: Context) -> Individuals:
+        return replaced_solution(individual, row, x, context, inner=False)
 
     def prepare(self, search: Search) -> None:
         align(search.population.X, search.population.Y)
-
-    def follow_edit(self, state: AnyEvolution, context: Context) -> None:
-        # Offsets from the best set mean something only where the positions of all sets correspond.
-        if state.edited_from is not None:
-            align(state.search.population.X, state.search.population.Y)
-        super().follow_edit(state, context)
 
     def show(self, state: AnyEvolution, context: Context) -> Shown:
         problem, evaluate, Y = context.problem, context.evaluate, state.best.Y[0]
@@ -71,11 +64,6 @@ class SetMethod(GomeaMethod[AnyEvolution]):
             _distributions(state.search),
         )
         return Shown(state.best.X[0], unpack(Y), parts)
-
-
-def uncrowded_part(Y: Array, context: Context, inner: bool) -> Uncrowded:
-    nearest = context.evaluate.to_user(nearest_uncrowded(Y, context.evaluate.reference, inner))
-    return Uncrowded(np.where(np.isfinite(nearest), nearest, np.nan))
 
 
 def _distributions(search: Search) -> Distributions:

@@ -8,14 +8,15 @@ import math
 
 import numpy as np
 
-from paretoscope.engine.evaluator import MAX_VALUE, Values
+from paretoscope.engine.evaluator import MAX_VALUE, Evaluator, Values
 from paretoscope.problems.compiled import kernel
 from paretoscope.problems.problem import Array
 
 
-def pack(values: Values, sets: int) -> Array:
-    """The outcomes (sets, p, 3) of a batch of evaluations."""
-    return np.concatenate((values.F, values.violation[:, None]), axis=1).reshape(sets, -1, 3)
+def outcomes_of(X: Array, evaluate: Evaluator) -> Array:
+    """Evaluate k sets (k, p, n_var) as one batch."""
+    F, violation = evaluate(X.reshape(-1, X.shape[2]))
+    return np.concatenate((F, violation[:, None]), axis=1).reshape(len(X), -1, 3)
 
 
 def unpack(Y: Array) -> Values:
@@ -131,8 +132,3 @@ def pulls(sets: Array, reference: Array, inner: bool) -> tuple[Array, Array]:
             if length > 0:
                 weights[i, row, 0], weights[i, row, 1] = first / length, second / length
     return residuals, weights
-
-
-def nearest_uncrowded(Y: Array, reference: Array, inner: bool) -> Array:
-    """Where the uncrowded distance of each point of one set ends."""
-    return Y[:, :2] - pulls(Y[None], reference, inner)[0][0]

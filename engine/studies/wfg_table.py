@@ -1,0 +1,30 @@
+"""The WFG experiment that the Bézier and hybrid papers share: 24 variables, nine solutions, 200 sets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from paretoscope.engine.studies import Cell, Published, Setup, Table, measures, no_worse
+
+PAPER_SEEDS = 30
+AIM = no_worse(2, at_least=0.15)
+
+
+class Method(NamedTuple):
+    algorithm: str
+    settings: Mapping[str, Any]
+    means: Sequence[float] = ()  # published, on WFG1 to WFG9
+    deviations: Sequence[float] = ()
+
+
+def wfg_table(name: str, title: str, methods: Mapping[str, Method], full: bool) -> Table:
+    budget = 10_000_000 if full else 100_000
+    cells = []
+    for i in range(9):
+        for label, (algorithm, settings, means, deviations) in methods.items():
+            setup = Setup(f"wfg{i + 1}", algorithm, {"set_size": 9, **settings}, max_evaluations=budget)
+            caveat = "" if full else "Published for 100 times this budget."
+            published = Published(means[i], deviations[i], AIM, caveat) if means else None
+            cells.append(Cell(f"WFG{i + 1}", label, setup, published))
+    measure = replace(measures.HYPERVOLUME, format=".2f")
+    return Table(name, f"{title}, {budget:,} evaluations", cells, PAPER_SEEDS if full else 2, measure)
