@@ -10,6 +10,7 @@ from paretoscope.engine.studies.presets import get_preset, preset_names
 from paretoscope.engine.studies.report import exports, grids, run_records
 from paretoscope.engine.studies.sheet import Sheet
 from paretoscope.engine.studies.study import BETTER, Aim, Cell, Published, Study, Table, no_worse, within, within_factor
+from paretoscope.engine.studies.study_file import Limits, load_study, parse_study
 
 __all__ = [
     "BETTER",
@@ -17,6 +18,7 @@ __all__ = [
     "Cell",
     "Execution",
     "Grid",
+    "Limits",
     "Measure",
     "Pool",
     "Published",
@@ -27,8 +29,10 @@ __all__ = [
     "exports",
     "get_preset",
     "grids",
+    "load_study",
     "measures",
     "no_worse",
+    "parse_study",
     "preset_names",
     "run_records",
     "within",

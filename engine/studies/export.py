@@ -1,11 +1,11 @@
 """Tables of text, and their forms for a spreadsheet, a web page and a paper."""
 
-import csv
-import io
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+from paretoscope.engine.files.export import to_csv
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -30,17 +30,9 @@ class Grid:
     notes: Sequence[str] = ()
 
 
-def to_csv(records: Sequence[dict[str, Any]]) -> str:
-    """One line for each record. Text that a spreadsheet would take for a formula gets a leading apostrophe."""
+def records_csv(records: Sequence[dict[str, Any]]) -> str:
     names = list(dict.fromkeys(name for record in records for name in record))
-    text = io.StringIO()
-    for row in [names, *([record.get(name) for name in names] for record in records)]:
-        csv.writer(text).writerow(_inert(value) if isinstance(value, str) else value for value in row)
-    return text.getvalue()
-
-
-def _inert(text: str) -> str:
-    return "'" + text if re.match(r"[\t\r]|\s*[=+\-@]", text) else text
+    return to_csv([names, *([record.get(name) for name in names] for record in records)])
 
 
 def to_markdown(grids: Iterable[Grid]) -> str:

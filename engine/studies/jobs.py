@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +15,10 @@ from paretoscope.engine.evaluator import Evaluator
 from paretoscope.engine.registry import get_algorithm
 from paretoscope.engine.settings import configure, plain, settings_of
 from paretoscope.engine.studies.measures import Measure
-from paretoscope.problems import Problem, get_problem
+from paretoscope.problems import InputError, Problem, from_recipe, load_problems
+from paretoscope.problems.text import read_bytes
 
+MAX_FILE_BYTES = 10_000_000
 REFERENCE_SAMPLE = 64
 RELEASE = version("paretoscope")
 
@@ -26,7 +29,37 @@ def build_problem(recipe: Mapping[str, Any]) -> Problem:
 
 @lru_cache(maxsize=64)
 def _build(text: str) -> Problem:
-    return get_problem(**json.loads(text))
+    recipe = json.loads(text)
+    if "file" not in recipe:
+        return from_recipe(recipe)
+    path = Path(recipe["file"])
+    if _fingerprint(path) != recipe["sha256"]:
+        raise InputError(f"{path} has changed since the study began.")
+    return _load(path, recipe["sha256"])[recipe["name"]]
+
+
+def file_recipes(path: Path, name: str = "") -> dict[str, dict[str, Any]]:
+    """The problems of a file by name, or the one named. Editing the file changes the keys of their runs."""
+    fingerprint = _fingerprint(path)
+    problems = _load(path.resolve(), fingerprint)
+    if name and name not in problems:
+        raise InputError(f"{path.name} has no problem {name!r}. Choose from: {', '.join(problems)}.")
+    code = {"file": str(path.resolve()), "sha256": fingerprint}
+    return {
+        key: code | {"name": key} if path.suffix.lower() == ".py" else dict(problem.recipe)
+        for key, problem in problems.items()
+        if name in ("", key)
+    }
+
+
+def _fingerprint(path: Path) -> str:
+    return hashlib.sha256(read_bytes(path, MAX_FILE_BYTES)).hexdigest()
+
+
+@lru_cache(maxsize=64)
+def _load(path: Path, fingerprint: str) -> dict[str, Problem]:
+    """A Python file is run once for each content that it has."""
+    return load_problems(path)
 
 
 @lru_cache(maxsize=64)

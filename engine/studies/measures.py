@@ -43,7 +43,7 @@ def _normalised_hypervolume(run: Run) -> float | None:
     problem = run.problem
     if problem.ideal is None or problem.nadir is None:
         return None
-    ideal, nadir = problem.ideal * problem.signs, problem.nadir * problem.signs
+    ideal, nadir = problem.signs * problem.ideal, problem.signs * problem.nadir
     unit = (run.current.minimised - ideal) / (nadir - ideal)
     return indicators.hypervolume(unit, [NORMALISED_REFERENCE] * problem.n_obj)
 

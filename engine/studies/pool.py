@@ -12,7 +12,6 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Protocol
 
@@ -40,6 +39,7 @@ def usable_cores() -> int:
 
 class _Worker:
     def __init__(self) -> None:
+        self.expired = False
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "paretoscope.engine.studies.worker"],
             stdin=subprocess.PIPE,
@@ -54,17 +54,26 @@ class _Worker:
             with suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, self.process.pid, os.getpriority(os.PRIO_PROCESS, 0) + NICENESS)
 
-    def perform(self, job: Job) -> Result | None:
+    def perform(self, job: Job, seconds: float | None) -> Result | None:
         """None if the process died."""
         assert self.process.stdin
         assert self.process.stdout
-        request = pickle.dumps(job)
+        request, alarm = pickle.dumps(job), threading.Timer(seconds or 0, self._expire)
+        if seconds:
+            alarm.daemon = True
+            alarm.start()
         try:
             self.process.stdin.write(request)
             self.process.stdin.flush()
             return Result(**json.loads(self.process.stdout.readline()))
         except (OSError, ValueError):
             return None
+        finally:
+            alarm.cancel()
+
+    def _expire(self) -> None:
+        self.expired = True
+        self.process.kill()
 
     def close(self) -> None:
         self.process.kill()
@@ -75,10 +84,12 @@ class _Worker:
 class Pool:
     """At most `workers` processes, of which one study uses at most `share`. Waiting runs take turns.
 
-    Processes start when they are needed, and end when no study is running.
+    A run that takes more than `run_seconds` fails, so that none can hold a worker for ever. Processes start when
+    they are needed, and end when no study is running.
     """
 
-    def __init__(self, workers: int | None = None, share: int | None = None) -> None:
+    def __init__(self, workers: int | None = None, share: int | None = None, run_seconds: float | None = None) -> None:
+        self.run_seconds = run_seconds
         self.workers = usable_cores() if workers is None else workers
         require_count("workers", self.workers, 1, MAX_WORKERS)
         self.share = min(share or self.workers, self.workers)
@@ -95,33 +106,43 @@ class Pool:
             return [worker.process.pid for worker in self._busy]
 
     def run(self, jobs: Sequence[Job], deliver: Deliver, stop: threading.Event) -> None:
-        def work(job: Job) -> None:
-            if result := self._perform(job, stop):
-                deliver(job, result)
+        queue, errors = deque(jobs), []
 
+        def work() -> None:
+            try:
+                while job := self._next(queue, stop):
+                    if result := self._perform(job, stop):
+                        deliver(job, result)
+            except Exception as error:
+                errors.append(error)
+                stop.set()
+
+        # Daemons, unlike an executor's threads, do not keep a program that is ending until its study is done.
+        threads = [threading.Thread(target=work, daemon=True) for _ in range(self.share)]
         with self._changed:
             self._studies += 1
-        threads = ThreadPoolExecutor(self.share)
-        try:
-            for future in [threads.submit(work, job) for job in jobs]:
-                while not stop.is_set():
-                    with suppress(TimeoutError):
-                        future.result(POLL_SECONDS)
-                        break
-        except BaseException:
-            stop.set()
-            raise
-        finally:
-            with self._changed:
-                for worker, owner in self._busy.items():
-                    if owner is stop:
-                        worker.process.kill()
-                self._changed.notify_all()
-            threads.shutdown(cancel_futures=True)
-            with self._changed:
-                self._studies -= 1
-                while self._idle and not self._studies:
-                    self._idle.pop().close()
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            while thread.is_alive() and not stop.is_set():
+                thread.join(POLL_SECONDS)
+        with self._changed:
+            for worker, owner in self._busy.items():
+                if owner is stop:
+                    worker.process.kill()
+            self._changed.notify_all()
+        for thread in threads:
+            thread.join()
+        with self._changed:
+            self._studies -= 1
+            while self._idle and not self._studies:
+                self._idle.pop().close()
+        if errors:
+            raise errors[0]
+
+    def _next(self, queue: deque[Job], stop: threading.Event) -> Job | None:
+        with self._changed:
+            return queue.popleft() if queue and not stop.is_set() else None
 
     def _perform(self, job: Job, stop: threading.Event) -> Result | None:
         for _ in range(ATTEMPTS):
@@ -129,11 +150,13 @@ class Pool:
             if worker is None:
                 return None
             try:
-                result = worker.perform(job)
+                result = worker.perform(job, self.run_seconds)
             finally:
-                self._give_back(worker, healthy=result is not None)
+                self._give_back(worker, healthy=result is not None and not worker.expired)
             if result or stop.is_set():
                 return result
+            if worker.expired:
+                return Result(job.definition, job.seed, error=f"It ran past the limit of {self.run_seconds:g} seconds.")
         return Result(job.definition, job.seed, error=f"Its worker process died {ATTEMPTS} times.")
 
     def _take(self, stop: threading.Event) -> _Worker | None:

@@ -18,7 +18,7 @@ ROWS: dict[str, tuple[str, dict[str, object], tuple[float, ...]]] = {
     ),
     "MOGO, σ = 0.0008": (
         "mogo",
-        {"step_size": 0.0008, "dominated": "sum"},
+        {"step_size": 0.0008, "dominated": "sum", "slide": False},
         (1.36442, 1.37472, 1.38098, 1.39014, 1.39087),
     ),
     "MOGO, default rule": ("mogo", {"step_size": 0.0008}, ()),

@@ -1,12 +1,11 @@
 """What a study has found, as tables of text and as plain records."""
 
 import json
-import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from paretoscope.engine.studies.export import Grid, to_csv, to_latex, to_markdown
+from paretoscope.engine.studies.export import Grid, records_csv, to_latex, to_markdown
 from paretoscope.engine.studies.jobs import build_problem
 from paretoscope.engine.studies.sheet import Entry, Sheet
 from paretoscope.engine.studies.statistics import SIGNIFICANCE
@@ -26,11 +25,11 @@ def run_records(sheets: Sequence[Sheet]) -> list[dict[str, Any]]:
     for sheet in sheets:
         for (row, column), entry in sheet.entries.items():
             definition = entry.cell.setup.definition
-            problem = build_problem(definition["problem"])
+            problem, name = build_problem(definition["problem"]), definition["problem"].get("name", row)
             for run in entry.runs + entry.failures:
-                record = {"problem": problem.name, "algorithm": definition["algorithm"], "seed": run.seed}
+                record = {"problem": name, "algorithm": definition["algorithm"], "seed": run.seed}
                 record |= {"hypervolume": None} | run.values | {"row": row, "column": column}
-                record |= {name: getattr(run, name) for name in ("evaluations", "iterations", "seconds")}
+                record |= {key: getattr(run, key) for key in ("evaluations", "iterations", "seconds")}
                 record |= {"n_var": problem.n_var, "n_obj": problem.n_obj, "reference": definition["reference"]}
                 record |= {"settings": definition["settings"], "error": run.error or None}
                 records.setdefault(entry.cell.setup.key(run.seed), record)
@@ -42,8 +41,8 @@ def exports(sheets: Sequence[Sheet]) -> dict[str, str]:
     tables = [grid for sheet in sheets for grid in grids(sheet)]
     runs = [run | {name: json.dumps(run[name]) for name in ("reference", "settings")} for run in run_records(sheets)]
     return {
-        "runs.csv": to_csv(runs),
-        "tables.csv": to_csv([record for sheet in sheets for record in _cell_records(sheet)]),
+        "runs.csv": records_csv(runs),
+        "tables.csv": records_csv([record for sheet in sheets for record in _cell_records(sheet)]),
         "tables.md": to_markdown(tables),
         "tables.tex": to_latex(tables),
     }
@@ -59,7 +58,7 @@ def _cell_records(sheet: Sheet) -> list[dict[str, Any]]:
         record |= {"mean": entry.mean, "deviation": entry.deviation, "median": entry.median}
         record |= {"success_rate": None if entry.cell.setup.target is None else entry.success_rate}
         record |= {"rank": rank, "p_value": p, "published": theirs and theirs.value, "met": entry.verdict}
-        records.append({k: None if isinstance(v, float) and math.isnan(v) else v for k, v in record.items()})
+        records.append(record)
     return records
 
 

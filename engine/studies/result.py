@@ -29,7 +29,7 @@ class Result:
     iterations: int = 0
     seconds: float = 0.0  # of processor time
     trace: list[list[float]] = field(default_factory=list)  # rows of evaluations and hypervolume
-    front: list[list[float]] = field(default_factory=list)  # in the user's signs
+    front: list[list[float]] = field(default_factory=list)  # in the user's signs; for two or three objectives
     error: str = ""
 
     @property
@@ -46,7 +46,7 @@ def perform(job: Job) -> Result:
     """Whatever goes wrong stays within this run's result."""
     try:
         return _perform(job)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         message = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         return Result(job.definition, job.seed, error=message)
 
@@ -65,7 +65,7 @@ def _start(definition: dict[str, Any], seed: int) -> Run:
 def _perform(job: Job) -> Result:
     if job.definition["release"] != RELEASE:
         raise InputError(f"The worker has Paretoscope {RELEASE}, and the study {job.definition['release']}.")
-    began = time.process_time()
+    began = time.thread_time()
     run, target = _start(job.definition, job.seed), job.definition["target"]
     last = math.inf if job.definition["iterations"] is None else job.definition["iterations"]
 
@@ -80,14 +80,14 @@ def _perform(job: Job) -> Result:
         measure = readings[name].measure
         value = None if measure.name == EVALUATIONS_TO_TARGET.name and not reached() else measure.read(run)
         values[name] = float(value) if value is not None and math.isfinite(value) else None
-    seconds = time.process_time() - began
+    seconds = time.thread_time() - began
 
     final = run.current
     points = TRACE_POINTS if run.problem.n_obj < MAX_EXACT_OBJECTIVES else ESTIMATED_TRACE_POINTS
     frames = [frame for frame in run.history if frame.index < final.index] + [final]
     trace = [[frames[i].evaluations, frames[i].hypervolume] for i in _spaced(len(frames), points)]
     front = np.unique(final.F[final.non_dominated], axis=0)
-    front = front[_spaced(len(front), MAX_FRONT_POINTS)]
+    front = front[_spaced(len(front), MAX_FRONT_POINTS if run.problem.n_obj <= 3 else 0)]
     return Result(job.definition, job.seed, values, run.evaluations, run.index, seconds, trace, front.tolist())
 
 

@@ -1,10 +1,9 @@
 """Finished runs on disk: one JSON file for each, named by its key."""
 
 import json
-import os
-import uuid
 from pathlib import Path
 
+from paretoscope.engine.files.atomic import write_atomically
 from paretoscope.engine.studies.jobs import Job
 from paretoscope.engine.studies.result import Result
 from paretoscope.problems.problem import InputError
@@ -36,13 +35,8 @@ class Store:
         raise InputError(f"{path} is from a newer Paretoscope (format {version}); upgrade, or use another folder.")
 
     def save(self, key: str, result: Result) -> None:
-        draft = self.folder / f".{uuid.uuid4().hex}.tmp"
-        try:
-            draft.write_text(json.dumps({"format": FORMAT, "version": VERSION} | vars(result)), encoding="utf-8")
-            os.replace(draft, self.folder / f"{key}.json")
-        except OSError as error:
-            draft.unlink(missing_ok=True)
-            raise InputError(f"Results cannot be kept in {self.folder}: {error.strerror}.") from None
+        record = {"format": FORMAT, "version": VERSION} | vars(result)
+        write_atomically(self.folder / f"{key}.json", json.dumps(record).encode())
 
 
 def _sound(result: Result) -> bool:
