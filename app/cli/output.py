@@ -13,6 +13,7 @@ from rich.table import Table
 from paretoscope.engine.studies import Grid
 
 FAILED, MISTAKE, INTERRUPTED = 1, 2, 130
+REFRESH_SECONDS = 0.2
 UNLIMITED_WIDTH = 1000
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]

@@ -1,22 +1,65 @@
 """The commands `study` and `reproduce`, which differ only in where the study comes from."""
 
+import sys
+from contextlib import redirect_stdout
 from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from paretoscope.app.cli.output import FAILED, INTERRUPTED, JsonFlag, print_grid, print_json, progress_bar, tell
-from paretoscope.engine.studies import Execution, Pool, Study, exports, get_preset, grids, preset_names, run_records
+from paretoscope.app.cli.output import (
+    FAILED,
+    INTERRUPTED,
+    REFRESH_SECONDS,
+    JsonFlag,
+    print_grid,
+    print_json,
+    progress_bar,
+    tell,
+)
+from paretoscope.engine.files.atomic import write_atomically
+from paretoscope.engine.studies import (
+    Execution,
+    Pool,
+    Study,
+    exports,
+    get_preset,
+    grids,
+    load_study,
+    preset_names,
+    run_records,
+)
+from paretoscope.engine.studies.cluster import Cluster
+from paretoscope.engine.studies.pool import Runner
+from paretoscope.problems import InputError
 
 RESULTS = Path("paretoscope-results")
-REFRESH_SECONDS = 0.2
+LOG_SECONDS = 60  # between lines of progress where there is no terminal to draw a bar on
 
 Out = Annotated[Path | None, typer.Option(help=f"The folder for runs and tables; {RESULTS}/NAME unless given.")]
 Workers = Annotated[int | None, typer.Option(help="Worker processes; one for each core unless given.")]
 Seeds = Annotated[int | None, typer.Option(help="Runs for each cell, in place of the study's own number.")]
 Tables = Annotated[list[str] | None, typer.Option("--table", help="Only this table. Repeatable.")]
 Fresh = Annotated[bool, typer.Option("--fresh", help="Make the stored runs again.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Make the runs on this Dask scheduler.")]
+
+
+def study(
+    file: Annotated[Path, typer.Argument(help="A study file, in TOML.")],
+    tables: Tables = None,
+    seeds: Seeds = None,
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Compare algorithms over problems and seeds. The same command resumes a study that was stopped."""
+    runner = _runner(workers, scheduler)
+    with redirect_stdout(sys.stderr):  # the user's Python files may print
+        chosen = load_study(file).select(tables=tables or (), seeds=seeds)
+    _carry_out(chosen, out or RESULTS / file.stem, runner, fresh, as_json)
 
 
 def reproduce(
@@ -26,16 +69,23 @@ def reproduce(
     seeds: Seeds = None,
     out: Out = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     fresh: Fresh = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Repeat published tables, and print our values beside theirs."""
     chosen = get_preset(preset, full=full).select(tables=tables or (), seeds=seeds)
-    _carry_out(chosen, out or RESULTS / preset, workers, fresh, as_json)
+    _carry_out(chosen, out or RESULTS / preset, _runner(workers, scheduler), fresh, as_json)
 
 
-def _carry_out(chosen: Study, folder: Path, workers: int | None, fresh: bool, as_json: bool) -> None:
-    execution = Execution(chosen, Pool(workers), folder, fresh=fresh)
+def _runner(workers: int | None, scheduler: str | None) -> Runner:
+    if scheduler and workers is not None:
+        raise InputError("Give --workers or --scheduler, not both: a scheduler has workers of its own.")
+    return Cluster(scheduler) if scheduler else Pool(workers)
+
+
+def _carry_out(chosen: Study, folder: Path, runner: Runner, fresh: bool, as_json: bool) -> None:
+    execution = Execution(chosen, runner, folder, fresh=fresh)
     try:
         _follow(execution.start())
     except KeyboardInterrupt:
@@ -55,7 +105,7 @@ def _carry_out(chosen: Study, folder: Path, workers: int | None, fresh: bool, as
             for grid in grids(sheet):
                 print_grid(grid)
     for name, text in exports(sheets).items():
-        (folder / name).write_text(text, encoding="utf-8", newline="")
+        write_atomically(folder / name, text.encode("utf-8-sig" if name.endswith(".csv") else "utf-8"))
     for run in records:
         if run["error"]:
             tell(f"Failed: {run['row']}, {run['column']}, seed {run['seed']}: {run['error']}")
@@ -68,7 +118,9 @@ def _carry_out(chosen: Study, folder: Path, workers: int | None, fresh: bool, as
 def _follow(execution: Execution) -> None:
     with progress_bar() as bar:
         task = bar.add_task(execution.study.title, total=len(execution.jobs), note="")
-        while not execution.wait(REFRESH_SECONDS):
+        while not execution.wait(LOG_SECONDS if bar.disable else REFRESH_SECONDS):
             status = execution.status
             left = "" if status.seconds_left is None else f"{timedelta(seconds=round(status.seconds_left))} left"
             bar.update(task, completed=status.done, note=left + f", {status.failed} failed" * bool(status.failed))
+            if bar.disable:
+                tell(f"{status.done} of {status.total} runs. {left}".strip())

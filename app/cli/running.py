@@ -1,0 +1,205 @@
+"""The command `run`."""
+
+import math
+import signal
+import sys
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Annotated, Any
+
+import param
+import typer
+
+from paretoscope.app.cli.output import INTERRUPTED, REFRESH_SECONDS, JsonFlag, print_json, progress_bar, tell
+from paretoscope.engine import Run, algorithm_names
+from paretoscope.engine.files.atomic import write_atomically
+from paretoscope.engine.files.export import set_csv
+from paretoscope.engine.registry import get_algorithm
+from paretoscope.engine.settings import configure, from_text, settings_of
+from paretoscope.problems import InputError, Problem, get_problem, load_problems, problem_names
+
+
+def run(
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="PROBLEM ALGORITHM [--SETTING VALUE]...",
+            help="The problem is a name, a formula file, or a Python file (FILE.py:NAME if it has several). "
+            "`paretoscope list ALGORITHM` shows the settings.",
+        ),
+    ] = None,
+    problem: Annotated[str | None, typer.Option(help="In place of the first argument.")] = None,
+    algorithm: Annotated[str | None, typer.Option(help="In place of the second argument.")] = None,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same run.")] = 1,
+    max_evaluations: Annotated[int | None, typer.Option(help="The algorithm's usual budget unless given.")] = None,
+    n_var: Annotated[int | None, typer.Option(help="Variables, where the problem scales.")] = None,
+    n_obj: Annotated[int | None, typer.Option(help="Objectives, where the problem scales.")] = None,
+    reference: Annotated[str | None, typer.Option(metavar="A,B", help="The hypervolume's reference point.")] = None,
+    pairs: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A setting.")] = None,
+    save: Annotated[Path | None, typer.Option(help="Save the run, to open or continue later.")] = None,
+    csv: Annotated[Path | None, typer.Option(help="Write the final set as CSV.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run one algorithm on one problem."""
+    names, texts = _split(words or [], pairs or [])
+    problem = problem or (names.popleft() if names else None)
+    algorithm = algorithm or (names.popleft() if names else None)
+    if problem is None:
+        raise InputError(f"Name a problem: a file, or one of {', '.join(problem_names())}.")
+    if algorithm is None:
+        raise InputError(f"Name an algorithm: one of {', '.join(algorithm_names())}.")
+    if names:
+        raise InputError(f"{names[0]!r} is one argument too many: give a problem, an algorithm, and --SETTING VALUE.")
+    for path in (save, csv):
+        if path and (path.is_dir() or not path.parent.is_dir()):
+            raise InputError(f"{path} cannot be written: it must be a file in a folder that exists.")
+
+    with redirect_stdout(sys.stderr), progress_bar() as bar:  # the user's function may print
+        chosen, settings = _problem(problem, n_var, n_obj), _settings(algorithm, texts)
+        budget = max_evaluations or configure(get_algorithm(algorithm), chosen, settings).default_budget(chosen)
+        task = bar.add_task(f"{algorithm} on {chosen.name}", total=budget, note="evaluations")
+        began = time.perf_counter()
+        made = Run(
+            chosen,
+            algorithm,
+            seed=seed,
+            max_evaluations=max_evaluations,
+            reference=_point(reference),
+            on_progress=lambda done, total: bar.update(task, note=f"evaluations; {done} of {total} in this batch"),
+            **settings,
+        )
+        finished = _follow(made, budget, lambda: bar.update(task, completed=made.evaluations))
+        summary = _summary(made, time.perf_counter() - began)
+    if as_json:
+        print_json(summary)
+    else:
+        _describe(made, summary)
+    if save:
+        made.save(save)
+    if csv:
+        write_atomically(csv, set_csv(made.current).encode("utf-8-sig"))
+    if not finished:
+        tell("Stopped early. The result is that of the last whole iteration.")
+        raise typer.Exit(INTERRUPTED)
+
+
+def _split(words: list[str], pairs: list[str]) -> tuple[deque[str], dict[str, str]]:
+    """The plain arguments, and the text of each setting. A flag without a value has an empty text."""
+    names: deque[str] = deque()
+    texts, waiting = {}, deque(words)
+    while waiting:
+        word = waiting.popleft()
+        if word.startswith("--"):
+            name, equals, text = word[2:].partition("=")
+            texts[name] = waiting.popleft() if not equals and waiting and not waiting[0].startswith("--") else text
+        else:
+            names.append(word)
+    for pair in pairs:
+        name, equals, texts[name] = pair.partition("=")
+        if not equals:
+            raise InputError(f"--set takes NAME=VALUE, such as population=50, not {pair!r}.")
+    return names, {name.strip().replace("-", "_"): text for name, text in texts.items()}
+
+
+def _settings(algorithm: str, texts: dict[str, str]) -> dict[str, Any]:
+    kind, settings = get_algorithm(algorithm), {}
+    switches = [name for name, setting in settings_of(kind).items() if isinstance(setting, param.Boolean)]
+    for name, text in texts.items():
+        if not text and (switch := name.removeprefix("no_")) in switches:
+            settings[switch] = name == switch
+        else:
+            settings[name] = from_text(kind, name, text)
+    return settings
+
+
+def _problem(word: str, n_var: int | None, n_obj: int | None) -> Problem:
+    if word in problem_names() or not ("." in word or Path(word).is_file()):
+        return get_problem(word, n_var=n_var, n_obj=n_obj)
+    if n_var is not None or n_obj is not None:
+        raise InputError("--n-var and --n-obj apply only to the built-in problems.")
+    stem, marker, name = word.partition(".py:")
+    file = stem + marker.removesuffix(":")
+    problems = load_problems(file)
+    if not name and len(problems) == 1:
+        (name,) = problems
+    if name not in problems:
+        raise InputError(f"Choose a problem of {file}: {', '.join(f'{file}:{key}' for key in problems)}.")
+    return problems[name]
+
+
+def _point(text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(number) for number in text.strip("[]()").replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"--reference takes one number for each objective, such as 1.1,1.1, not {text!r}.") from None
+
+
+def _follow(made: Run, budget: int, show: Callable[[], None]) -> bool:
+    """False if Ctrl-C cut it short. The first lets the iteration end, as half of one is repaired only by replay."""
+    interrupted, due = False, 0.0
+
+    def interrupt(*_: object) -> None:
+        nonlocal interrupted
+        interrupted = True
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    before = signal.signal(signal.SIGINT, interrupt)
+    try:
+        while not interrupted and made.evaluations < budget and made.advance():
+            if time.monotonic() >= due:
+                show()
+                due = time.monotonic() + REFRESH_SECONDS
+    finally:
+        signal.signal(signal.SIGINT, before)
+    return not interrupted
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
+
+
+def _summary(made: Run, seconds: float) -> dict[str, Any]:
+    last, problem = made.current, made.problem
+    return {
+        "problem": problem.name,
+        "algorithm": made.algorithm,
+        "seed": made.seed,
+        "settings": made.settings,
+        "reference": last.reference.tolist(),
+        "iterations": last.index,
+        "evaluations": last.evaluations,
+        "failures": last.failures,
+        "converged": bool(made.converged),
+        "seconds": seconds,
+        "hypervolume": _finite(last.hypervolume),
+        "hypervolume_is_estimate": last.hypervolume_is_estimate,
+        "igd_plus": _finite(last.igd_plus),
+        "smoothness": _finite(last.smoothness),
+        "variables": [variable.name for variable in problem.variables],
+        "objectives": [objective.name for objective in problem.objectives],
+        "X": last.X.tolist(),
+        "F": [[_finite(value) for value in row] for row in last.F.tolist()],
+        "feasible": last.feasible.tolist(),
+        "non_dominated": last.non_dominated.tolist(),
+    }
+
+
+def _describe(made: Run, summary: dict[str, Any]) -> None:
+    last = made.current
+    ending = ", converged" * summary["converged"]
+    print(f"{made.algorithm} on {made.problem.name}, seed {made.seed}")
+    print(f"{last.index:,} iterations, {last.evaluations:,} evaluations, {summary['seconds']:.1f} s{ending}")
+    print(f"{len(last.X):,} solutions, {last.non_dominated.sum():,} of them non-dominated")
+    point = ", ".join(f"{value:g}" for value in last.reference)
+    print(f"Hypervolume {'about ' * last.hypervolume_is_estimate}{last.hypervolume:.9g} at the reference ({point})")
+    if summary["igd_plus"] is not None:
+        print(f"IGD+ {last.igd_plus:.4g}")
+    if not last.feasible.any():
+        print(f"No solution is feasible. The least violation is {last.violation.min():g}.")
+    elif last.hypervolume == 0:
+        print("No solution lies inside the reference box; --reference moves it.")
+    if last.failures:
+        print(f"{last.failures:,} evaluations failed. The first: {made.first_error}")
