@@ -1,7 +1,8 @@
 """A normalisation that holds still wherever the population goes.
 
-A population in one corner says nothing about the rest of the front. So a few solutions are kept aside at the
-front's ends, and bred on: for each objective, the best in it, and the best in all the others.
+A population in one corner says nothing about the rest of the front. So three solutions for each objective are
+kept aside, and bred on: the best in it, the best in all the others, and a scout that lies nearest to its axis.
+The first two give the span. The scout finds ends that are hard to reach, but may stray too far to be trusted.
 """
 
 from dataclasses import dataclass
@@ -9,42 +10,64 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretoscope.engine.evolution.genetic import Solutions
-from paretoscope.problems.problem import Array
+from paretoscope.problems.problem import Array, Problem
 
-TRADE_OFF = 0.02  # the weight of the objectives that an anchor does not look after
-EASING = 0.25  # the share of the way, in logarithms, that the span moves in a generation
-MAX_SHRINKING = 0.1  # where anchors coincide for a while, the span must not vanish at once
+TRADE_OFF = 0.04  # the most that an objective weighs with an anchor that does not look after it
+EASING = 0.25  # the share of the way, in logarithms, that a span moves in a generation
+MAX_SHRINKING = 0.1  # where anchors coincide for a while, a span must not vanish at once
+LEAST_SHARE_OF_REACH = 0.1  # one span that collapsed would keep every other anchor from its corner
 MIN_SPAN = 1e-12
+MAX_SCALED = 1e100  # leaves room to square it
 
 
 @dataclass
 class Anchors:
     solutions: Solutions
     ideal: Array
-    span: Array  # from the ideal point to the worst values among the anchors
+    span: Array  # from the ideal point to the worst values at the front's ends
+    reach: Array  # the same, scouts included
 
     @classmethod
     def of(cls, members: Solutions) -> "Anchors":
-        F = members.F[np.isfinite(members.violation)]
-        extent = np.ptp(F, axis=0) if len(F) else np.zeros(F.shape[1])
-        return cls(members.taken(np.arange(1)), np.zeros(len(extent)), np.where(extent > 0, extent, 1.0))
+        """A first guess, from the extent of a starting set."""
+        first, F = members.taken(members.credible()[:1]), members.F[np.isfinite(members.violation)]
+        F = F if len(F) else np.zeros_like(first.F)
+        extent = np.ptp(F, axis=0)
+        extent = np.where(extent > MIN_SPAN, extent, 1.0)
+        return cls(first, np.where(np.isfinite(first.F[0]), first.F[0], 0), extent, extent)
 
-    def update(self, pool: Solutions) -> None:
-        """Choose anew from a pool that includes the present anchors."""
-        rows = pool.credible()
-        if np.isinf(pool.violation[rows[0]]):
+    def normalised(self, F: Array) -> Array:
+        return np.minimum((F - self.ideal) / self.span, MAX_SCALED)
+
+    def update(self, best: Solutions) -> None:
+        """Choose anew from the first front of a pool that included the present anchors."""
+        if np.isinf(best.violation[0]):
             return
-        F = pool.F[rows]
         # The ideal point of infeasible solutions may lie anywhere, so it is not remembered.
-        remembered = self.solutions.violation[0] == 0 and len(self.solutions.X) > 1
-        self.ideal = np.minimum(self.ideal, F.min(axis=0)) if remembered else F.min(axis=0)
-        scaled = (F - self.ideal) / self.span
-        # The slight weight rejects a point that buys a trifle at great cost. It is on a logarithm, so that
-        # a span that is far too small cannot keep out the very solution that would correct it.
-        slight = TRADE_OFF * np.log1p(scaled)
-        others = 1 - np.eye(len(self.span))
-        costs = np.hstack([scaled + slight @ others, scaled @ others + slight])
-        self.solutions = pool.taken(rows[costs.argmin(axis=0)])
-        if pool.violation[rows[0]] == 0:
-            ratio = (self.solutions.F.max(axis=0) - self.ideal) / self.span
-            self.span = np.maximum(self.span * np.maximum(ratio, MAX_SHRINKING) ** EASING, MIN_SPAN)
+        least = best.F.min(axis=0)
+        self.ideal = np.minimum(self.ideal, least) if self.solutions.violation[0] == 0 else least
+        scaled, others = self.normalised(best.F), 1 - np.eye(len(least))
+        # The slight weight rejects a point that buys a trifle at great cost. It levels off, so that a span
+        # that is far too small cannot keep out the very solution that would correct it.
+        slight = TRADE_OFF * scaled / (1 + scaled)
+        wide = scaled * (self.span / self.reach)
+        off_axis = wide @ others / (wide + 1 / MAX_SCALED)
+        costs = np.hstack([scaled + slight @ others, scaled @ others + slight, off_axis + slight])
+        self.solutions = best.taken(costs.argmin(axis=0))
+        if best.violation[0] == 0:
+            F = self.solutions.F - self.ideal
+            self.reach = _eased(self.reach, F.max(axis=0))
+            ends = F[: 2 * len(least)].max(axis=0)
+            self.span = _eased(self.span, np.maximum(ends, LEAST_SHARE_OF_REACH * self.reach))
+
+    def leaps(self, count: int, problem: Problem, rng: np.random.Generator) -> Array:
+        """Anchors with one variable drawn anew. Half land on a bound, where the ends of a front tend to lie."""
+        X = self.solutions.X[rng.integers(len(self.solutions.X), size=count)]
+        columns = rng.integers(problem.n_var, size=count)
+        low, high = problem.lower[columns], problem.upper[columns]
+        X[np.arange(count), columns] = (low + rng.uniform(-0.5, 1.5, count) * (high - low)).clip(low, high)
+        return X
+
+
+def _eased(old: Array, new: Array) -> Array:
+    return np.maximum(old * np.maximum(new / old, MAX_SHRINKING) ** EASING, MIN_SPAN)

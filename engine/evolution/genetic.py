@@ -105,20 +105,23 @@ class GeneticAlgorithm(Algorithm[State]):
     def step(self, state: State, context: Context) -> None:
         self._renew(state, context, self.population)
 
-    def _renew(self, state: State, context: Context, children: int) -> None:
-        pool, problem, rng = state.members, context.problem, context.rng
-        if children > 0:
-            X = offspring(
-                *self.parents(state, children, rng),
-                problem.lower,
-                problem.upper,
-                float(self.crossover_rate),
-                float(self.crossover_index),
-                min(self.mutations / problem.n_var, 0.5),
-                float(self.mutation_index),
-                rng,
-            )
-            pool = pool.joined(evaluated(X, context))
+    def children(self, state: State, count: int, context: Context) -> Array:
+        problem = context.problem
+        return offspring(
+            *self.parents(state, count, context.rng),
+            problem.lower,
+            problem.upper,
+            float(self.crossover_rate),
+            float(self.crossover_index),
+            min(self.mutations / problem.n_var, 0.5),
+            float(self.mutation_index),
+            context.rng,
+        )
+
+    def _renew(self, state: State, context: Context, count: int) -> None:
+        pool = state.members
+        if count > 0:
+            pool = pool.joined(evaluated(self.children(state, count, context), context))
         state.members = self.survivors(state, pool, context)
 
     def show(self, state: State, context: Context) -> Shown:

@@ -19,9 +19,9 @@ from paretoscope.engine.preferences import as_part, check_preferences, log_prefe
 from paretoscope.problems.compiled import kernel
 from paretoscope.problems.problem import Array, Problem
 
-ANCHOR_SHARE = 0.2  # of the children, which have an anchor as their first parent
-DOMINATED = 1.0
-SELF = 0.5
+# Under the density rule, these shares of the children go to the anchors.
+BRED_SHARE = 0.15
+LEAP_SHARE = 0.1
 
 
 @dataclass
@@ -98,11 +98,18 @@ class PNsga2(GeneticAlgorithm[Preferring]):
         pairs = random_pairs(len(X), count, rng)
         if self.rule == "paper":
             return X, pairs
-        scouts = np.flatnonzero(rng.random(count) < ANCHOR_SHARE)
-        pairs[scouts, 0] = len(X) + rng.integers(len(anchors), size=len(scouts))
-        alone = scouts[rng.random(len(scouts)) < SELF]
-        pairs[alone, 1] = pairs[alone, 0]
+        # Mates from the population pass on its progress, and mates among the anchors their way to the corners.
+        bred = rng.binomial(count, BRED_SHARE)
+        pairs[:bred, 0] = len(X) + rng.integers(len(anchors), size=bred)
+        pairs[: bred // 2, 1] = len(X) + rng.integers(len(anchors), size=bred // 2)
         return np.concatenate((X, anchors)), pairs
+
+    def children(self, state: Preferring, count: int, context: Context) -> Array:
+        X = super().children(state, count, context)
+        if self.rule == "density":
+            leaps = context.rng.binomial(count, LEAP_SHARE)
+            X[count - leaps :] = state.anchors.leaps(leaps, context.problem, context.rng)
+        return X
 
     def survivors(self, state: Preferring, pool: Solutions, context: Context) -> Solutions:
         rule = self._by_preference if self.rule == "paper" else self._by_density
@@ -111,14 +118,12 @@ class PNsga2(GeneticAlgorithm[Preferring]):
     def _by_density(self, state: Preferring, pool: Solutions, context: Context) -> Solutions:
         if len(state.rays) != self.population:
             state.rays = unit_rows(place_targets(self._gaussians(context), self.population))
-        if len(state.anchors.solutions.X) > 1:
-            pool = pool.joined(state.anchors.solutions)
-        state.anchors.update(pool)
-        state.ideal, state.span = state.anchors.ideal, state.anchors.span
+        anchors = state.anchors
+        pool = pool.joined(anchors.solutions)
         front = fronts(pool.F, pool.violation)
-        F = np.where(pool.violation[:, None] > 0, 0, (pool.F - state.ideal) / state.span)
-        handicaps = np.where(front >= len(F), 1e30 * front, DOMINATED * (front > 0))
-        return pool.taken(claim_targets(F, handicaps, state.rays))
+        anchors.update(pool.taken(np.flatnonzero(front == front.min())))
+        state.ideal, state.span = anchors.ideal, anchors.span
+        return pool.taken(claim_targets(anchors.normalised(pool.F), front, state.rays))
 
     def _by_preference(self, state: Preferring, pool: Solutions, context: Context) -> Solutions:
         units = np.abs(context.evaluate.factors)

@@ -1,8 +1,10 @@
 """The density rule: targets laid out as densely as the preference is high, each holding one solution."""
 
+import math
+
 import numpy as np
 
-from paretoscope.engine.evolution.directions import pbi
+from paretoscope.engine.evolution.directions import PBI_PENALTY
 from paretoscope.engine.parts import Preferences
 from paretoscope.engine.preferences import sample_simplex, truncated_normal
 from paretoscope.problems.compiled import kernel
@@ -11,6 +13,10 @@ from paretoscope.problems.problem import Array
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 GRID = np.linspace(0, 1, 1001)
 MAX_DISPLACEMENTS = 8  # in a chain; unlimited, a long drag would cost N³
+# Enough to empty the gaps of a broken front. Putting dominated solutions last would instead fill their
+# targets with strays from anywhere on the front, for as long as the population is on the move.
+DOMINATED_FACTOR = 2.0
+UNFIT = 1e200  # above the cost of any feasible solution
 
 
 def place_targets(part: Preferences, count: int) -> Array:
@@ -51,24 +57,54 @@ def _even_cloud(centre: Array, variances: Array, count: int, turn: float) -> Arr
 
 
 @kernel
-def claim_targets(F: Array, handicaps: Array, rays: Array) -> Array:
-    """The row of F that each ray ends up with; at first ray i holds row i.
+def _price(F: Array, row: int, front: int, columns: Array, costs: Array) -> None:
+    """Fill in what one row costs on each ray: ‖f‖ · (1 + θ · angle), and more if it is dominated.
 
-    Each further row takes the ray that suits it best among those whose holder it beats, by PBI plus handicap.
-    The row that it displaces tries the same.
+    Near a ray that is PBI. Unlike PBI, it still prefers the nearest solution where a ray misses the front by far.
     """
-    rows, costs = np.empty(len(rays), np.int64), np.empty(len(rays))
-    for ray in range(len(rays)):
-        rows[ray], costs[ray] = ray, pbi(F, ray, rays, ray) + handicaps[ray]
-    for newcomer in range(len(rays), len(F)):
+    square = 1e-300
+    for k in range(F.shape[1]):
+        square += F[row, k] ** 2
+    length = math.sqrt(square)
+    for ray in range(len(costs)):
+        costs[ray] = 0.0
+    for k in range(F.shape[1]):
+        share = F[row, k] / length
+        for ray in range(len(costs)):
+            costs[ray] += share * columns[k, ray]
+    base = length * DOMINATED_FACTOR if front else length
+    for ray in range(len(costs)):
+        chord = math.sqrt(abs(2 - 2 * costs[ray]))
+        costs[ray] = UNFIT * front if front >= len(F) else base * (1 + PBI_PENALTY * chord)
+
+
+@kernel
+def claim_targets(F: Array, front: Array, rays: Array) -> Array:
+    """The row of F that each unit ray ends up with; at first ray i holds row i.
+
+    Each further row takes the nearest ray among those whose holder it beats, and the row that it displaces tries
+    the same. A copy or an infeasible row has no direction that counts, and can only displace the worst holder.
+    """
+    count = len(rays)
+    columns, offers = np.empty((F.shape[1], count)), np.empty(count)
+    rows, costs = np.empty(count, np.int64), np.empty(count)
+    for ray in range(count):
+        for k in range(F.shape[1]):
+            columns[k, ray] = rays[ray, k]
+    for ray in range(count):
+        _price(F, ray, front[ray], columns, offers)
+        rows[ray], costs[ray] = ray, offers[ray]
+    for newcomer in range(count, len(F)):
         row = newcomer
         for _ in range(MAX_DISPLACEMENTS):
+            _price(F, row, front[row], columns, offers)
             best, least = -1, np.inf
-            for ray in range(len(rays)):
-                cost = pbi(F, row, rays, ray) + handicaps[row]
-                if cost < costs[ray] and cost < least:
-                    best, least = ray, cost
+            for ray in range(count):
+                if offers[ray] < costs[ray]:
+                    reluctance = offers[ray] if offers[ray] < UNFIT else -costs[ray]
+                    if reluctance < least:
+                        best, least = ray, reluctance
             if best < 0:
                 break
-            row, rows[best], costs[best] = rows[best], row, least
+            row, rows[best], costs[best] = rows[best], row, offers[best]
     return rows
