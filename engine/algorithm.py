@@ -65,6 +65,7 @@ class Algorithm(param.Parameterized, Generic[State]):
     needs_gradients: ClassVar[bool] = False
     movable: ClassVar[Literal["solution", "control point"] | None] = None
     pace: ClassVar[float] = 10  # iterations a second at which a person can follow it
+    leaves_trails: ClassVar[bool] = False  # each row on show is one moving point, so its path means something
 
     @classmethod
     def refusal(cls, problem: Problem) -> str | None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretoscope.engine.survey import estimate_box, survey
 from paretoscope.problems.problem import Array, InputError, Problem
 
 CALIBRATION_POINTS = 16  # successful evaluations wanted before a reference point is estimated
@@ -49,15 +50,6 @@ def attempt(function: Callable[[Array], Array], width: int, X: Array) -> tuple[A
     if Y.shape != (len(X), width):
         raise InputError(f"The function returned shape {Y.shape} for {len(X)} points; expected {(len(X), width)}.")
     return Y, ""
-
-
-def estimate_box(F: Array) -> tuple[Array, Array]:
-    """A reference point and a scale for minimised objectives, from a sample that may hold wild values."""
-    low, middle, high = np.quantile(F, [0.1, 0.5, 0.75], axis=0)
-    spread = np.where(high > low, high - low, np.ptp(F, axis=0))
-    spread = np.where(spread > 0, spread, np.where(middle != 0, np.abs(middle), 1.0))
-    worst = np.minimum(F.max(axis=0), high + 10 * spread)
-    return worst + 0.5 * spread, spread
 
 
 class Evaluator:
@@ -190,13 +182,16 @@ class Evaluator:
         return Values(F, violation)
 
     def _calibrate(self, Y: Array) -> None:
-        """Fix the scale and the reference point, from the first evaluations where the problem has none."""
+        """Fix the scale and the reference point, by estimate where the problem has none."""
         problem, ledger = self.problem, self.ledger
         reference = problem.reference if ledger.reference is None else ledger.reference
         scale: Array | tuple[float, ...] | None = problem.scale
         if reference is None or scale is None:
             corner, spread = estimate_box(self._sample(Y) * problem.signs)
-            reference = corner * problem.signs if reference is None else reference
+            if reference is None:
+                # Like a picture, the survey is not counted. It gives all runs on a problem the same point.
+                surveyed = None if problem.costly else survey(problem, lambda X: self._outputs(X)[0])
+                reference = (corner if surveyed is None else surveyed) * problem.signs
             scale = spread if scale is None else scale
         ledger.reference = np.array(reference, dtype=float)
         ledger.factors = problem.signs / 2.0 ** np.round(np.log2(scale))

@@ -1,18 +1,33 @@
 """Measures of a set of points, one to a row. Objectives are minimised; non-finite rows count for nothing."""
 
+import math
+
 import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
 from paretoscope.problems.compiled import kernel
-from paretoscope.problems.problem import Array
+from paretoscope.problems.problem import Array, InputError
 
 MAX_EXACT_OBJECTIVES = 5  # the cost of an exact hypervolume grows exponentially with the objectives
 ESTIMATE_SAMPLES = 16_384
 
 
-def _points(F: ArrayLike) -> Array:
-    return np.array(F, dtype=float, order="C", ndmin=2)
+def _points(F: ArrayLike, width: int | None = None) -> Array:
+    """A copy with one point to a row. A flat list is one point, or none if it is empty."""
+    points = np.array(F, dtype=float, order="C", ndmin=2)
+    if points.size == 0:
+        return np.empty((0, width or points.shape[1]))
+    if points.ndim != 2 or width not in (None, points.shape[1]):
+        raise InputError(f"The points must have shape (k, {width or 'm'}), not {np.shape(F)}.")
+    return points
+
+
+def _boxed(F: ArrayLike, reference: ArrayLike) -> tuple[Array, Array]:
+    corner = np.array(reference, dtype=float)
+    if corner.ndim != 1 or not all(map(math.isfinite, corner.tolist())):
+        raise InputError("The reference point must be one finite number for each objective.")
+    return _points(F, len(corner)), corner
 
 
 def _finite(F: Array) -> Array:
@@ -25,8 +40,7 @@ def _inside(F: Array, reference: Array) -> Array:
 
 def hypervolume(F: ArrayLike, reference: ArrayLike, samples: int = ESTIMATE_SAMPLES) -> float:
     """The volume that F dominates up to the reference; beyond five objectives, estimated from `samples` rays."""
-    corner = np.asarray(reference, dtype=float)
-    points = _points(F).reshape(-1, len(corner))
+    points, corner = _boxed(F, reference)
     points = points[_inside(points, corner)]
     if len(points) == 0:
         return 0.0
@@ -40,7 +54,7 @@ def hypervolume(F: ArrayLike, reference: ArrayLike, samples: int = ESTIMATE_SAMP
 
 def contributions(F: ArrayLike, reference: ArrayLike) -> Array:
     """The hypervolume lost without each point: 0 for one that is dominated, repeated or outside the box."""
-    points, corner = _points(F), np.asarray(reference, dtype=float)
+    points, corner = _boxed(F, reference)
     return np.array([contribution(points, row, point, corner) for row, point in enumerate(points)])
 
 
@@ -86,12 +100,12 @@ def hypervolume_gradient(F: ArrayLike, reference: ArrayLike) -> Array:
 
     Rows that are dominated or outside the box get zeros, and so does all but the last of equal rows.
     """
-    points, corner = _points(F), np.asarray(reference, dtype=float)
-    if len(corner) > 3:
-        raise ValueError("The hypervolume gradient is available for two or three objectives.")
-    order = np.lexsort((-np.arange(len(points)), *points.T[::-1]))
+    points, corner = _boxed(F, reference)
     if len(corner) == 2:
-        return _gradient_2d(points, order, corner)
+        return _gradient_2d(points, points[:, 0].argsort(), corner)
+    if len(corner) != 3:
+        raise InputError("The hypervolume gradient is available for two or three objectives.")
+    order = np.lexsort((-np.arange(len(points)), *points.T[::-1]))
     gradient = np.zeros_like(points)
     order = order[_inside(points[order], corner)]
     front = order[non_dominated(points[order]) & np.diff(points[order], axis=0, prepend=np.nan).any(axis=1)]
@@ -105,15 +119,23 @@ def hypervolume_gradient(F: ArrayLike, reference: ArrayLike) -> Array:
 
 @kernel
 def _gradient_2d(F: Array, order: Array, reference: Array) -> Array:
-    gradient = np.zeros(F.shape)
-    previous, ceiling = -1, reference[1]
+    """`order` sorts F by the first objective, with ties in any order."""
+    front, size = np.empty(len(F), np.int64), 0
     for row in order:
-        if np.isfinite(F[row, 0] + F[row, 1]) and F[row, 0] < reference[0] and F[row, 1] < ceiling:
-            gradient[row, 0] = F[row, 1] - ceiling
-            gradient[row, 1] = F[row, 0] - reference[0]
-            if previous >= 0:
-                gradient[previous, 1] = F[previous, 0] - F[row, 0]
-            previous, ceiling = row, F[row, 1]
+        a, b = F[row, 0], F[row, 1]
+        if not (np.isfinite(a + b) and a < reference[0] and b < reference[1]):
+            continue
+        last = front[size - 1] if size else row
+        if size and a == F[last, 0]:
+            if b < F[last, 1] or (b == F[last, 1] and row > last):
+                front[size - 1] = row
+        elif size == 0 or b < F[last, 1]:
+            front[size] = row
+            size += 1
+    gradient = np.zeros(F.shape)
+    for k in range(size):
+        gradient[front[k], 0] = F[front[k], 1] - (F[front[k - 1], 1] if k > 0 else reference[1])
+        gradient[front[k], 1] = F[front[k], 0] - (F[front[k + 1], 0] if k + 1 < size else reference[0])
     return gradient
 
 
@@ -149,7 +171,7 @@ def dominance_ranks(F: ArrayLike) -> Array:
 def igd_plus(F: ArrayLike, front: ArrayLike) -> float:
     """The mean distance from each point of `front` to the region that F dominates (Ishibuchi et al., 2015)."""
     target = _points(front)
-    points = _points(F).reshape(-1, target.shape[1])
+    points = _points(F, target.shape[1])
     points = points[_finite(points)]
     return float(moocore.igd_plus(points, ref=target)) if len(points) else np.inf
 

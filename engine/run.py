@@ -278,6 +278,7 @@ class Run:
         self._origin, self._log, self._furthest = past.origin, list(past.log), past.furthest
         self._frames, self._checkpoints = past.frames, past.checkpoints
         self._restore(past.index, past.now)
+        self._catch_up()
 
     def _advance(self) -> None:
         self._torn, self._current = True, None

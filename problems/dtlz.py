@@ -11,7 +11,8 @@ from paretoscope.problems.problem import Array, InputError, Problem, numbered_ob
 from paretoscope.problems.shapes import non_dominated, simplex
 
 _SPHERE = r"f_k = (1 + g) \sin\theta_{m-k+1} \textstyle\prod_{i \le m-k} \cos\theta_i"
-_ANGLES = r"\theta_i = \tfrac\pi2 x_i, \quad \sin\theta_m \equiv 1"
+_LAST_ANGLE = r"\sin\theta_m \equiv 1"
+_ANGLES = r"\theta_i = \tfrac\pi2 x_i, \quad " + _LAST_ANGLE
 _CURVE_ANGLES = r"\theta_1 = \tfrac\pi2 x_1, \quad \theta_i = \tfrac{\pi\,(1 + 2 g x_i)}{4\,(1 + g)}"
 _BOWL = r"g = \textstyle\sum_{i \ge m} (x_i - \tfrac12)^2"
 _RIPPLES = r"g = 100 \textstyle\sum_{i \ge m} [1 + (x_i - \tfrac12)^2 - \cos 20\pi x_i]"
@@ -34,13 +35,13 @@ _ABOUT = {
     4: (
         10,
         "Nearly all of the box maps to the edges of the front.",
-        (_SPHERE, r"\theta_i = \tfrac\pi2 x_i^{100}", _BOWL),
+        (_SPHERE, r"\theta_i = \tfrac\pi2 x_i^{100}, \quad " + _LAST_ANGLE, _BOWL),
     ),
-    5: (10, "With three objectives the front is only a curve.", (_SPHERE, _CURVE_ANGLES, _BOWL)),
+    5: (10, "With three objectives the front is only a curve.", (_SPHERE, _CURVE_ANGLES, _LAST_ANGLE, _BOWL)),
     6: (
         10,
         "The curve of DTLZ5, much harder to approach.",
-        (_SPHERE, _CURVE_ANGLES, r"g = \textstyle\sum_{i \ge m} x_i^{0.1}"),
+        (_SPHERE, _CURVE_ANGLES, _LAST_ANGLE, r"g = \textstyle\sum_{i \ge m} x_i^{0.1}"),
     ),
     7: (
         20,
@@ -105,6 +106,10 @@ def _front(number: int, m: int, count: int) -> Array:
     efficient = non_dominated(np.column_stack([x, -x * (1 + np.sin(3 * np.pi * x))]))[:, 0]
     axis = efficient[np.linspace(0, len(efficient) - 1, side).astype(int)]
     positions = np.stack(np.meshgrid(*[axis] * (m - 1)), axis=-1).reshape(-1, m - 1)
+    if len(positions) > 1.1 * count:
+        # With many objectives even the coarsest grid is too large. Its first and last points span the front.
+        between = np.random.default_rng(0).choice(np.arange(1, len(positions) - 1), max(count - 2, 0), replace=False)
+        positions = positions[[0, *np.sort(between), -1]]
     return _evaluate(7, m, np.pad(positions, ((0, 0), (0, 1))))
 
 

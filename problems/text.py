@@ -35,11 +35,10 @@ def _encoding(data: bytes) -> str:
             return encoding
     if data.count(0) > len(data) / 4:  # UTF-16 without a mark: every other byte of plain text is 0
         return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return FALLBACK_ENCODING
-    return "utf-8"
+    # Older code pages almost never form valid UTF-8, so a few stray bytes among valid sequences do not count.
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return "utf-8" if 2 * stray <= len(text) - len(text.encode("ascii", "ignore")) else FALLBACK_ENCODING
 
 
 def tidy(text: str) -> str:
@@ -52,10 +51,7 @@ def tidy(text: str) -> str:
 def decode(data: bytes, name: str) -> tuple[str, str]:
     """The tidy text, and the encoding it was read in."""
     encoding = _encoding(data)
-    try:
-        text = data.decode(encoding, "replace" if encoding == FALLBACK_ENCODING else "strict").rstrip("\0")
-    except UnicodeDecodeError:
-        text = "\0"
+    text = data.decode(encoding, "replace").rstrip("\0")
     if "\0" in text or data.startswith(b"PK\x03\x04"):
         raise InputError(f"{name} is not plain text; save it as text or CSV, in UTF-8.")
     return tidy(text), encoding

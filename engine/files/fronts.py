@@ -79,7 +79,7 @@ def read_files(files: Mapping[str, bytes], *, decimal: Mark | None = None) -> Ta
 
 def _bare(name: str) -> str:
     """A column's name without its unit, Optuna's prefix, or the apostrophe that guards it in a spreadsheet."""
-    return re.sub(r"^'|^params_|^values_(?=\D)|\s*[\[(][^\[(]*[\])]$", "", name.strip())
+    return re.sub(r"(?i)^'|^params[_ ]|^values[_ ](?=\D)|\s*[\[(][^\[(]*[\])]$", "", name.strip())
 
 
 def _key(name: str) -> str:

@@ -16,14 +16,16 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 
 _PATTERNS: dict[Mark, re.Pattern[str]] = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_PLAIN = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
+_PLAIN = str.maketrans("−–\u00a0\u202f\u2009０１２３４５６７８９．－", "--   0123456789.-", "$€£¥")
 _FOR_FLOAT = {".": str.maketrans("dD", "ee", ", '’"), ",": str.maketrans("dD,", "ee.", ". '’")}
 _NOT_FINITE = {"nan", "inf", "infinity", "na", "n/a", "#n/a", "null", "none"}
 
 
 def readings(cell: str) -> dict[Mark, float]:
     """The value of a cell under each decimal mark with which it is a number."""
-    text = cell if cell.isascii() else cell.translate(_PLAIN)
+    text = cell.translate(_PLAIN).strip()
+    if text.endswith("-") or (text.startswith("(") and text.endswith(")")):  # an accountant's negatives
+        text = "-" + (text[:-1] if text.endswith("-") else text[1:-1])
     return {mark: float(text.translate(_FOR_FLOAT[mark])) for mark, form in _PATTERNS.items() if form.fullmatch(text)}
 
 

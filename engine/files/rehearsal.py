@@ -2,7 +2,7 @@
 
 Compiled kernels do not check their indices, so a state from a file is used only if it keeps to all that held
 throughout the rehearsals: the types, the lengths that never changed, the lengths that always agreed, and the
-index arrays that spanned some axis.
+index arrays that spanned some axis. Any other state is computed again from an earlier one.
 """
 
 import itertools
@@ -29,6 +29,10 @@ def _stand_in(problem: Problem, crowded: bool = False, hostile: bool = False) ->
     weights[problem.n_obj :] = 0
     if crowded:
         weights[: problem.n_obj] -= weights[: problem.n_obj].mean(axis=0)
+    known: dict[str, Any] = {
+        "reference": tuple((1 + np.abs(weights[: problem.n_obj]).sum(axis=1)) * problem.signs),
+        "scale": (1.0,) * problem.n_obj,
+    }
     weights[: problem.n_obj] *= problem.signs[:, None]
     weights /= np.where(problem.upper > problem.lower, problem.upper - problem.lower, 1)
 
@@ -41,7 +45,7 @@ def _stand_in(problem: Problem, crowded: bool = False, hostile: bool = False) ->
         return np.tile(weights, (len(X), 1, 1))
 
     slopes = jacobian if problem.jacobian else None
-    return replace(problem, function=function, jacobian=slopes, costly=False, reference=None, scale=None)
+    return replace(problem, function=function, jacobian=slopes, costly=False, **known)
 
 
 def fingerprint(problem: Problem, algorithm: str, settings: Mapping[str, Any]) -> list[float]:
@@ -73,7 +77,7 @@ def _outline(value: Any, path: str, around: Sizes) -> Iterator[tuple[dict[str, s
             if member.dtype.kind in "iu" and member.size:
                 sizes[place + SPAN] = max(int(member.max()) + 1, -int(member.min()))
         elif type(member) in (list, tuple):
-            sizes[f"{place} length"], lists[place] = len(member), member
+            lists[place] = member  # Python guards their ends, so their lengths are free
     yield {place: _kind(member) for place, member in members.items()}, sizes
     for place, items in lists.items():
         for item in items:
@@ -95,7 +99,11 @@ class Habits:
                     self._sizes[place].add(size)
                 for a, b in itertools.permutations([place for place in sizes if sizes[place]], 2):
                     agree[a, b] = agree.get((a, b), True) and sizes[a] == sizes[b]
-        self._pairs = [(a, b) for (a, b), always in agree.items() if always and not b.endswith(SPAN)]
+        # Small whole numbers may just be counting the steps.
+        counters = {place for place in self._sizes if place.endswith(SPAN) and max(self._sizes[place]) <= 2 * STEPS + 1}
+        self._pairs = [
+            (a, b) for (a, b), always in agree.items() if always and a not in counters and not b.endswith(SPAN)
+        ]
 
     @staticmethod
     def _rehearse(
@@ -112,20 +120,19 @@ class Habits:
                 run.advance()
                 yield run._state
 
-    def check(self, state: Any) -> None:
-        """Raise ValueError if the state breaks one of the habits."""
-        for kinds, sizes in _outline(state, "state", {}):
-            for place, kind in kinds.items():
-                # No kernel can misread None, and what no rehearsal got far enough to fill may be anything.
-                known = self._kinds[place] - {"NoneType"}
-                if known and kind not in known | {"NoneType"}:
-                    raise ValueError(f"{place} is of another type")
-            for place, size in sizes.items():
-                seen = self._sizes[place]
-                settled = len(seen - {0}) == 1 and not place.endswith(SPAN)
-                if seen and size not in seen and (settled or size == 0):
-                    raise ValueError(f"{place} is {size}")
-            for a, b in self._pairs:
-                first, second = sizes.get(a), sizes.get(b)
-                if first and second and (first > second if a.endswith(SPAN) else first != second):
-                    raise ValueError(f"{a} does not fit {b}")
+    def admit(self, state: Any) -> bool:
+        """Whether the state keeps all the habits."""
+        return all(self._admit(kinds, sizes) for kinds, sizes in _outline(state, "state", {}))
+
+    def _admit(self, kinds: dict[str, str], sizes: Sizes) -> bool:
+        for place, kind in kinds.items():
+            # No kernel can misread None, and what no rehearsal got far enough to fill may be anything.
+            if self._kinds[place] - {"NoneType"} and kind not in self._kinds[place] | {"NoneType"}:
+                return False
+        for place, size in sizes.items():
+            seen = self._sizes[place]
+            settled = len(seen - {0}) == 1 and not place.endswith(SPAN)
+            if seen and size not in seen and (settled or size == 0):
+                return False
+        pairs = ((a, sizes[a], sizes[b]) for a, b in self._pairs if sizes.get(a) and sizes.get(b))
+        return all(first <= second if a.endswith(SPAN) else first == second for a, first, second in pairs)

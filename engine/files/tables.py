@@ -19,6 +19,7 @@ MAX_CELLS = 500_000
 MAX_COLUMNS = 1000
 SEPARATORS = "\t;|, "  # of two that explain a file equally well, the earlier wins
 SAMPLE_LINES, SAMPLE_CHARACTERS = 200, 100_000
+_UNIT = re.compile(r"[\[(].*|\W+|[kcmµμMG]?(?:m|g|s|N|Pa|W|J|l)[²³23]?(?:/\w+)?")
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum|mean|average|median|min|max|std", re.IGNORECASE)
 
 
@@ -41,6 +42,7 @@ class _Line(NamedTuple):
     number: int
     cells: list[str]
     comment: bool = False
+    span: int = 0  # its cells, with the empty ones at the end
 
 
 def note_on(lines: Sequence[int] | Array, reason: str) -> list[str]:
@@ -61,7 +63,7 @@ def _split(text: str, separator: str) -> Iterator[_Line]:
             cells.pop()
         # #N/A is no comment but a missing value.
         comment = bool(cells) and cells[0].startswith(("#", "//")) and not is_numeric(cells[0])
-        yield _Line(number, cells, comment)
+        yield _Line(number, cells, comment, len(row))
         number = reader.line_num + 1
 
 
@@ -100,18 +102,33 @@ def _first_row(data: list[_Line]) -> _Line:
     return data[0]
 
 
-def _header(above: list[_Line], width: int, spaced: bool) -> tuple[int, list[str]]:
-    """The line that names the columns, and the names. Line 0 if there is none."""
-    for line in reversed(above):
+def _header(above: list[_Line], width: int, spaced: bool) -> _Line:
+    """The fullest line above the rows that can name the columns, and of those the last. Line 0 if there is none."""
+    best, most = _Line(0, []), 1
+    for line in above:
         cells = line.cells
         if line.comment and (cells[0] != "#" or spaced):
             cells = [cell for cell in (cells[0].lstrip("#/ "), *cells[1:]) if cell]
         filled = [cell for cell in cells if cell]
-        units = all(cell[0] in "[(" for cell in filled)
+        units = best.number and sum(bool(_UNIT.fullmatch(cell)) for cell in filled) > len(filled) / 2
         fits = len(cells) == width if spaced or line.comment else len(filled) > 1 or width == 1
-        if fits and not units and (not all(map(is_numeric, filled)) or not cells[0]):
-            return line.number, cells
-    return 0, []
+        if fits and len(filled) >= most and not units and (not all(map(is_numeric, filled)) or not cells[0]):
+            best, most = line._replace(cells=cells), len(filled)
+    return best
+
+
+def _names(header: _Line, body: list[_Line], name: str) -> list[str]:
+    """The header's cells, lined up with the rows."""
+    longer = [line for line in body if len(line.cells) > header.span]
+    if not header.cells or len(longer) <= len(body) / 2:
+        return header.cells
+    numbered = all(line.cells[0] == str(i) or not is_numeric(line.cells[0]) for i, line in enumerate(body, 1))
+    if numbered and all(len(line.cells) == header.span + 1 for line in longer):  # R gives row names no heading
+        return ["", *header.cells]
+    raise InputError(
+        f"{name} has {len(header.cells)} names on line {header.number} but {len(longer[0].cells)} values on line "
+        f"{longer[0].number}; name every column, and with decimal commas put semicolons between the columns."
+    )
 
 
 def _read_lines(data: bytes, name: str) -> tuple[list[_Line], str, list[str]]:
@@ -146,12 +163,8 @@ def read_table(data: bytes, name: str = "The file", *, decimal: Mark | None = No
     first, spaced = _first_row(candidates), separator == " "
     body = {line.number: line for line in candidates if line.number >= first.number}
     width = max(statistics.multimode(len(line.cells) for line in body.values()))
-    header_line, header = _header([line for line in lines if line.cells and line.number < first.number], width, spaced)
-    if separator == "," and header and sum(len(line.cells) > len(header) for line in body.values()) > len(body) / 2:
-        raise InputError(
-            f"{name} has {len(header)} names on line {header_line} but rows of {width} values; "
-            "if its decimals have commas, save it with semicolons between the columns."
-        )
+    heading = _header([line for line in lines if line.cells and line.number < first.number], width, spaced)
+    header = _names(heading, list(body.values()), name)
     width = max(width, len(header))
 
     rows: list[_Line] = []
@@ -166,8 +179,12 @@ def read_table(data: bytes, name: str = "The file", *, decimal: Mark | None = No
             gap = False
             continue
         gap = gap or not line.cells or line.comment or line.cells == header
-        if line.cells and line.number != header_line:
-            reason = f"the other rows have {width} values" if line.number in body else "a title, comment or summary"
+        if line.cells and line.number != heading.number:
+            reason = (
+                f"the other rows have {width} values"
+                if line.number in body
+                else "a title, comment, summary or row without numbers"
+            )
             unused.setdefault(reason, []).append(line.number)
     notes += [note for reason, numbers in unused.items() for note in note_on(numbers, reason)]
     if not rows:
@@ -177,13 +194,16 @@ def read_table(data: bytes, name: str = "The file", *, decimal: Mark | None = No
     padded = [cells + [""] * (width - len(cells)) for cells in (header, *(line.cells for line in rows))]
     names, *cells = zip(*(column for column in zip(*padded, strict=True) if any(column)), strict=True)
     values = read_columns(list(zip(*cells, strict=True)), numbers, name, decimal, point_is_usual=separator != ";")
-    double_spaced = sets[-1] == len(sets) - 1
+    if sets[-1] == len(sets) - 1:  # a gap after every row is no division into sets
+        sets = [0] * len(sets)
+    if sets[-1]:
+        notes.append(f"Gaps between the rows divide them into {sets[-1] + 1} sets.")
     return Table(
         name,
         tuple(" ".join(text.split()) for text in names),
         tuple(cells),
         frozen(np.transpose(values)),
         frozen(numbers, int),
-        frozen(np.zeros(len(sets)) if double_spaced else sets, int),
+        frozen(sets, int),
         tuple(notes),
     )

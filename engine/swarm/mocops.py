@@ -1,6 +1,8 @@
 """MOCOPS: particles that each try to raise their own share of the hypervolume."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import param
@@ -9,7 +11,7 @@ from paretoscope.engine.algorithm import Context, Shown
 from paretoscope.engine.indicators import contribution
 from paretoscope.engine.swarm.particles import ParticleMethod, Particles
 from paretoscope.problems.compiled import kernel
-from paretoscope.problems.problem import Array
+from paretoscope.problems.problem import Array, Problem
 
 # The 1/5 rule: one success undoes four failures.
 GROWTH = 1.05
@@ -60,7 +62,7 @@ class Mocops(ParticleMethod[Swarm]):
         label="Step size σ",
         doc="The mutation's standard deviation, as a share of each variable's starting range.",
     )
-    adaptation = param.Selector(
+    adaptation: param.Selector[str] = param.Selector(
         default="fixed",
         objects={"Fixed": "fixed", "1/5 rule": "one-fifth", "1/5 rule for each particle": "per-particle"},
         label="Adaptive mutation",
@@ -72,11 +74,18 @@ class Mocops(ParticleMethod[Swarm]):
         doc="Off: only the front counts, and dominated particles drift freely.",
     )
 
+    @classmethod
+    def suggest(cls, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
+        if problem.n_var <= 4 and not problem.costly:
+            return {}
+        # With many variables a particle needs hundreds of trials, of shrinking size, so few can share the time.
+        return {"population": 10 if problem.costly else max(10, 120 // problem.n_var), "adaptation": "per-particle"}
+
     def start(self, context: Context) -> Swarm:
         X = self.first_points(context)
         F, violation = context.evaluate(X)
         known = context.problem.ideal
-        ideal = F.min(axis=0) if known is None else known * context.evaluate.factors
+        ideal = F.min(axis=0) if known is None else np.array(known) * context.evaluate.factors
         return Swarm(X, F, violation, np.full(len(X), float(self.step_size)), ideal)
 
     def step(self, state: Swarm, context: Context) -> None:
@@ -95,7 +104,7 @@ class Mocops(ParticleMethod[Swarm]):
     def _accepts(self, state: Swarm, context: Context, i: int, f: Array, violation: float) -> bool:
         if violation > 0 or state.violation[i] > 0:
             return bool(violation <= state.violation[i])
-        F = np.where(state.violation[:, None] > 0, np.inf, state.F) if context.problem.constraints else state.F
+        F = state.feasible_objectives if context.problem.constraints else state.F
         reference = context.evaluate.reference
         before, after = contribution(F, i, F[i], reference), contribution(F, i, f, reference)
         if before > 0 or after > 0 or not self.use_dominated:

@@ -23,6 +23,11 @@ class Particles:
     def values(self) -> Values:
         return Values(self.F, self.violation)
 
+    @property
+    def feasible_objectives(self) -> Array:
+        """F with inf in the infeasible rows, which the indicators then pass over."""
+        return np.where(self.violation[:, None] > 0, np.inf, self.F)
+
 
 AnyParticles = TypeVar("AnyParticles", bound=Particles)
 
@@ -32,12 +37,13 @@ def grid(count: int, n_var: int) -> Array:
     side = math.ceil(count ** (1 / n_var) - 1e-9)
     if side**n_var <= 2 * count:
         cells = np.linspace(0, side**n_var - 1, count).round().astype(int)
-        return (np.column_stack(np.unravel_index(cells, (side,) * n_var)) + 0.5) / side
+        return (cells[:, None] // side ** np.arange(n_var)[::-1] % side + 0.5) / side
     # Too many variables for a full grid: Roberts's lattice, which steps by powers of the root of x^(n+1) = x + 1.
     root = 2.0
     for _ in range(50):
         root = (1 + root) ** (1 / (n_var + 1))
-    return (0.5 + np.arange(count)[:, None] * root ** -np.arange(1.0, n_var + 1)) % 1
+    # Its point 0 is left out: that is the centre, where many test problems have their optimum.
+    return (0.5 + np.arange(1, count + 1)[:, None] * root ** -np.arange(1.0, n_var + 1)) % 1
 
 
 class ParticleMethod(Algorithm[AnyParticles]):
@@ -49,7 +55,7 @@ class ParticleMethod(Algorithm[AnyParticles]):
     population = param.Integer(
         100, bounds=(1, 10_000), softbounds=(2, 1000), label="Particles", doc="The size μ of the set."
     )
-    layout = param.Selector(
+    layout: param.Selector[str] = param.Selector(
         default="random",
         objects={"Random": "random", "Grid": "grid"},
         label="Start",
