@@ -2,19 +2,35 @@
 
 from typing import Any
 
-from paretoscope.engine import evolution, learning, mo_gomea, uhv
 from paretoscope.engine.algorithm import Algorithm
+from paretoscope.engine.evolution.moead import Moead
+from paretoscope.engine.evolution.nsga2 import Nsga2
+from paretoscope.engine.evolution.nsga3 import Nsga3
+from paretoscope.engine.evolution.p_nsga2 import PNsga2
+from paretoscope.engine.learning.epsl import Epsl
+from paretoscope.engine.mo_gomea.method import MoGomea
 from paretoscope.engine.swarm.mocops import Mocops
 from paretoscope.engine.swarm.mogo import Mogo
+from paretoscope.engine.uhv.bezea import Bezea
+from paretoscope.engine.uhv.climbers import UhvAdam, UhvGaMo
+from paretoscope.engine.uhv.hybrid import UhvHybrid
+from paretoscope.engine.uhv.uhv_gomea import UhvGomea
 from paretoscope.problems.problem import InputError
 
 _KINDS: list[type[Algorithm[Any]]] = [
     Mocops,
     Mogo,
-    *uhv.METHODS,
-    *mo_gomea.METHODS,
-    *evolution.METHODS,
-    *learning.METHODS,
+    UhvGomea,
+    Bezea,
+    MoGomea,
+    UhvAdam,
+    UhvGaMo,
+    UhvHybrid,
+    Nsga2,
+    PNsga2,
+    Nsga3,
+    Moead,
+    Epsl,
 ]
 ALGORITHMS = {kind.key: kind for kind in _KINDS}
 

@@ -1,5 +1,1 @@
 """Pareto set learning."""
-
-from paretoscope.engine.learning.epsl import Epsl
-
-METHODS: list[type] = [Epsl]

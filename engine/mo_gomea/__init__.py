@@ -1,5 +1,1 @@
 """MO-GOMEA and its elitist archive."""
-
-from paretoscope.engine.mo_gomea.method import MoGomea
-
-METHODS: list[type] = [MoGomea]

@@ -51,6 +51,7 @@ class ParticleMethod(Algorithm[AnyParticles]):
     restarts = ("layout",)
     max_objectives = 3
     movable = "solution"
+    leaves_trails = True
 
     population = param.Integer(
         100, bounds=(1, 10_000), softbounds=(2, 1000), label="Particles", doc="The size μ of the set."
