@@ -16,6 +16,8 @@ CALIBRATION_POINTS = 16  # successful evaluations wanted before a reference poin
 CALIBRATION_ATTEMPTS = 256
 MAX_VALUE = 1e150  # its square is still finite; anything larger counts as a failure
 
+Progress = Callable[[int, int], None]
+
 
 class Values(NamedTuple):
     """Evaluations as algorithms see them. A failed row has inf in both."""
@@ -55,9 +57,7 @@ def attempt(function: Callable[[Array], Array], width: int, X: Array) -> tuple[A
 class Evaluator:
     """Counts evaluations, and shows every problem as minimised, decoded and evenly scaled."""
 
-    def __init__(
-        self, problem: Problem, executor: Executor | None = None, on_progress: Callable[[int, int], None] | None = None
-    ) -> None:
+    def __init__(self, problem: Problem, executor: Executor | None = None, on_progress: Progress | None = None) -> None:
         self.problem = problem
         self.executor = executor
         self.ledger = Ledger()

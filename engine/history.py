@@ -1,6 +1,6 @@
 """What a run remembers of its past, in bounded memory."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, Generic, Literal, TypeVar
 
@@ -20,6 +20,14 @@ class Change:
     evaluations: int
     action: Literal["set", "move"]
     details: dict[str, Any]  # plain JSON: the new settings, or the `index` and `x` of a move
+
+
+def settings_after(changes: Iterable[Change], before: Mapping[str, Any]) -> dict[str, Any]:
+    settings = dict(before)
+    for change in changes:
+        if change.action == "set":
+            settings |= change.details
+    return settings
 
 
 @dataclass(frozen=True)

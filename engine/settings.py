@@ -37,6 +37,10 @@ def plain(value: Any) -> Any:
     return [plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
+def values_of(algorithm: Algorithm[Any]) -> dict[str, Any]:
+    return {name: plain(getattr(algorithm, name)) for name in settings_of(type(algorithm))}
+
+
 def _setting(kind: type[Algorithm[Any]], name: str) -> Any:
     settings = settings_of(kind)
     if name not in settings:

@@ -10,7 +10,8 @@ from paretoscope.engine.files.codec import Decoder, Encoder
 from paretoscope.engine.files.recording import Record
 from paretoscope.engine.history import Change, Origin
 from paretoscope.engine.iteration import Iteration
-from paretoscope.engine.run import MAX_COUNT, MAX_FRAMES, MAX_SEED
+from paretoscope.engine.run import MAX_COUNT, MAX_SEED
+from paretoscope.engine.timeline import MAX_FRAMES
 from paretoscope.problems.problem import Array, InputError, Objective, Problem, Variable
 
 

@@ -1,9 +1,11 @@
 """A saved run that can be looked at but cannot go on."""
 
+from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
-from paretoscope.engine.history import Change, Origin
+from paretoscope.engine.history import Change, Origin, settings_after
 from paretoscope.engine.iteration import Iteration
 from paretoscope.engine.run import Run
 from paretoscope.problems.problem import Array, InputError, Problem, require_count
@@ -26,35 +28,41 @@ class Record:
     frames: dict[int, Iteration]
     current: Iteration
 
-    def settings_after(self, applied: int) -> dict[str, Any]:
-        """The settings once so many changes of the log have been made."""
-        settings = dict(self.settings)
-        for change in self.log[:applied]:
-            if change.action == "set":
-                settings |= change.details
-        settings.pop("reference", None)
-        return settings
-
 
 class Recording(Run):
     """Shows the recorded frames. Whatever would change the run raises InputError with `read_only`."""
 
     def __init__(self, record: Record, reason: str, data: bytes) -> None:
-        self.read_only, self.data, self._record_of_file = reason, data, record
+        self.read_only, self.data, self._record = reason, data, record
         self.problem, self.seed, self.max_evaluations = record.problem, record.seed, record.max_evaluations
-        self._origin, self._initial, self._log = record.origin, record.initial, list(record.log)
+        self._initial, self._index = record.initial, record.current.index
         self._recorded = dict(sorted((record.frames | {record.current.index: record.current}).items()))
-        self._furthest = max(self._recorded)
-        self._seek(record.current.index)
 
     @property
     def algorithm(self) -> str:
         """It may be one that no longer exists."""
-        return self._record_of_file.algorithm
+        return self._record.algorithm
 
     @property
     def settings(self) -> dict[str, Any]:
-        return self._record_of_file.settings_after(self._applied)
+        settings = settings_after(self._made(), self._record.settings)
+        return {name: deepcopy(value) for name, value in settings.items() if name != "reference"}
+
+    @property
+    def origin(self) -> Origin:
+        return deepcopy(self._record.origin)
+
+    @property
+    def log(self) -> tuple[Change, ...]:
+        return self._record.log
+
+    @property
+    def index(self) -> int:
+        return self._index
+
+    @property
+    def furthest(self) -> int:
+        return max(self._recorded)
 
     @property
     def evaluations(self) -> int:
@@ -62,7 +70,7 @@ class Recording(Run):
 
     @property
     def first_error(self) -> str:
-        return self._record_of_file.first_error
+        return self._record.first_error
 
     @property
     def history(self) -> list[Iteration]:
@@ -82,15 +90,15 @@ class Recording(Run):
 
     def rewind(self, index: int) -> Iteration:
         """Go to the last recorded frame that is not after `index`."""
-        require_count("The iteration to rewind to", index, 0, self._furthest)
-        self._seek(max(kept for kept in self._recorded if kept <= index))
+        require_count("The iteration to rewind to", index, 0, self.furthest)
+        self._index = max(kept for kept in self._recorded if kept <= index)
         return self.current
 
-    def _seek(self, index: int) -> None:
-        record = self._record_of_file
+    def _made(self) -> Sequence[Change]:
         # A frame was recorded before the changes made at its iteration; the last view, after them.
-        earlier = sum(change.index < index for change in record.log)
-        self._index, self._applied = index, record.applied if index == record.current.index else earlier
+        if self._index == self._record.current.index:
+            return self.log[: self._record.applied]
+        return [change for change in self.log if change.index < self._index]
 
     def _refuse(self, *arguments: Any, **changes: Any) -> NoReturn:
         raise InputError(self.read_only)

@@ -115,10 +115,10 @@ class Habits:
             if before != settings:
                 run.step(STEPS)
                 run.set(**settings)
-            yield run._state
+            yield run._timeline.state
             for _ in range(STEPS):
                 run.advance()
-                yield run._state
+                yield run._timeline.state
 
     def admit(self, state: Any) -> bool:
         """Whether the state keeps all the habits."""
@@ -126,8 +126,8 @@ class Habits:
 
     def _admit(self, kinds: dict[str, str], sizes: Sizes) -> bool:
         for place, kind in kinds.items():
-            # No kernel can misread None, and what no rehearsal got far enough to fill may be anything.
-            if self._kinds[place] - {"NoneType"} and kind not in self._kinds[place] | {"NoneType"}:
+            # What no rehearsal got far enough to fill may be anything.
+            if self._kinds[place] - {"NoneType"} and kind not in self._kinds[place]:
                 return False
         for place, size in sizes.items():
             seen = self._sizes[place]

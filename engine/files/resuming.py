@@ -1,12 +1,13 @@
 """The part of a saved run that lets it go on: the algorithm's states."""
 
 import time
+from concurrent.futures import Executor
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from paretoscope.engine.evaluator import Evaluator, Ledger
+from paretoscope.engine.evaluator import Ledger, Progress
 from paretoscope.engine.files.codec import Decoder, Encoder
 from paretoscope.engine.files.document import count, numbers, require, text
 from paretoscope.engine.files.recording import Record
@@ -14,8 +15,9 @@ from paretoscope.engine.files.rehearsal import Habits, fingerprint
 from paretoscope.engine.history import Checkpoint, Past, Thinned
 from paretoscope.engine.iteration import Iteration
 from paretoscope.engine.registry import get_algorithm
-from paretoscope.engine.run import MAX_CHECKPOINTS, MAX_FRAMES, MAX_HISTORY_BYTES, Run
-from paretoscope.engine.settings import configure, settings_of
+from paretoscope.engine.run import Run
+from paretoscope.engine.settings import configure, values_of
+from paretoscope.engine.timeline import MAX_CHECKPOINTS, MAX_FRAMES, MAX_HISTORY_BYTES
 from paretoscope.problems.problem import Array
 
 CHECKPOINT_SHARE = 4  # a file keeps one in so many of the checkpoints that a run may hold
@@ -50,8 +52,7 @@ def _settings_along(record: Record) -> list[dict[str, Any]]:
     """The checked settings at the start and after each change. One that is newer than the file has its default."""
     kind = get_algorithm(record.algorithm)
     configure(kind, record.problem, record.origin.settings)
-    method = configure(kind, record.problem, record.settings)
-    along = [{name: getattr(method, name) for name in settings_of(kind)}]
+    along = [values_of(configure(kind, record.problem, record.settings))]
     for change in record.log:
         details = change.details if change.action == "set" else {}
         require(not details.keys() & kind.restarts and (details or kind.movable), "a change cannot be made live")
@@ -96,15 +97,24 @@ def _read_past(stored: dict[str, Any], record: Record, decode: Decoder) -> Past:
     return Past(record.origin, record.log, frames, checkpoints, index, furthest, now or usable[index])
 
 
-def read(stored: dict[str, Any], record: Record, decode: Decoder, evaluator: Evaluator, patience: float) -> Run:
+def read(
+    stored: dict[str, Any],
+    record: Record,
+    decode: Decoder,
+    executor: Executor | None,
+    on_progress: Progress | None,
+    patience: float,
+) -> Run:
     """Raises ValueError and the like unless today's algorithm can go on, and TimeoutError after `patience` seconds."""
     run = Run.__new__(Run)
-    run._equip(evaluator, record.algorithm, record.seed, record.max_evaluations, record.initial)
-    run._resume(_read_past(stored, record, decode))
+    run._equip(
+        record.problem, record.algorithm, record.seed, record.max_evaluations, record.initial, executor, on_progress
+    )
+    run._start(_read_past(stored, record, decode))
     deadline = time.monotonic() + patience
     while run.index < record.current.index:
         if time.monotonic() > deadline:
             raise TimeoutError
-        run._advance()
+        run._timeline.advance()
     require(close(run.current.X, record.current.X), "the state does not show the last frame")
     return run

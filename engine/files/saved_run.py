@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from paretoscope.engine.evaluator import Evaluator, attempt
+from paretoscope.engine.evaluator import Progress, attempt
 from paretoscope.engine.files import container, document, resuming
 from paretoscope.engine.files.atomic import write_atomically
 from paretoscope.engine.files.codec import Decoder, Encoder
@@ -28,7 +28,7 @@ def to_bytes(run: Run) -> bytes:
     """The saved file of a run."""
     if isinstance(run, Recording):
         return run.data
-    past, encode = run._past(), Encoder()
+    past, encode = run._timeline.past(), Encoder()
     record = Record(
         run.problem,
         run.algorithm,
@@ -88,7 +88,7 @@ def _open(
     data: bytes,
     find: Callable[[str, Any], Problem | None],
     executor: Executor | None,
-    on_progress: Callable[[int, int], None] | None,
+    on_progress: Progress | None,
     patience: float,
 ) -> Run:
     stored, arrays = container.unpack(data)
@@ -103,7 +103,7 @@ def _open(
         obstacle = f"{problem.name} gives other values than when it was saved"
     if not obstacle:
         try:
-            return resuming.read(stored["resume"], record, decode, Evaluator(problem, executor, on_progress), patience)
+            return resuming.read(stored["resume"], record, decode, executor, on_progress, patience)
         except TimeoutError:
             obstacle = "its state takes too long to verify here; Run.load in Python has no such limit"
         except _MALFORMED:
@@ -116,7 +116,7 @@ def from_bytes(
     problems: Mapping[str, Problem] | None = None,
     *,
     executor: Executor | None = None,
-    on_progress: Callable[[int, int], None] | None = None,
+    on_progress: Progress | None = None,
 ) -> Run:
     """The run in a saved file. A problem that is written in Python is looked up by name in `problems`."""
 
@@ -131,7 +131,7 @@ def load(
     path: str | PathLike[str],
     problem: Problem | None,
     executor: Executor | None,
-    on_progress: Callable[[int, int], None] | None,
+    on_progress: Progress | None,
 ) -> Run:
     given = None if problem is None else as_problem(problem)
     return _open(read_bytes(path, container.MAX_BYTES), lambda name, recipe: given, executor, on_progress, math.inf)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from paretoscope.engine import Run, algorithm_names
-from paretoscope.engine.parts import Curve
+from paretoscope.engine.parts import Curve, Preferences
 from paretoscope.engine.registry import ALGORITHMS
 from paretoscope.engine.settings import from_text, settings_of, to_text
 from paretoscope.problems import InputError, get_problem
@@ -137,7 +137,9 @@ def test_it_stops_in_the_iteration_that_spends_the_budget(algorithm):
 
 
 def test_it_nears_the_front(algorithm):
-    assert start(algorithm, get_problem("verhoef1"), max_evaluations=25_000).finish().igd_plus < 0.04
+    it = start(algorithm, get_problem("verhoef1"), max_evaluations=25_000).finish()
+    # A method that follows preferences leaves most of the front empty on purpose.
+    assert (it.front_distance if it.part(Preferences) else it.igd_plus) < 0.04
 
 
 def test_a_moved_point_is_shown_where_it_was_put(algorithm):
