@@ -80,7 +80,7 @@ def _mean_deviation_ratio(mean: Array, factor: Array, points: Array) -> float:
 def _factor(mean: Array, deviations: Array, multiplier: float) -> Array:
     """The lower Cholesky factor; or the standard deviations alone, where UHV-GOMEA would shrink the correlations."""
     (_, factor), failed = gaussian.fit(mean, deviations, multiplier, shrink=False)
-    return np.sqrt(multiplier * (deviations**2).mean(axis=0))[:, None] if failed else factor
+    return np.diag(np.sqrt(multiplier * (deviations**2).mean(axis=0))) if failed else factor
 
 
 class Generation:
