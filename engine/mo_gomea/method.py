@@ -63,7 +63,7 @@ class MoGomea(Algorithm[Search]):
     def suggest(cls, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
         individuals = USUAL_COSTLY_INDIVIDUALS if problem.costly else USUAL_INDIVIDUALS
         practical = individuals // chosen.get("set_size", cls.set_size)
-        return {"population": max(MIN_POPULATION, min(practical_population(problem.n_var), practical))}
+        return {"population": max(MIN_POPULATION, min(practical_population(problem), practical))}
 
     def check(self, problem: Problem) -> None:
         individuals, most = self.set_size * self.population, min(MAX_INDIVIDUALS, MAX_NUMBERS // problem.n_var)

@@ -55,7 +55,7 @@ def greedy_subset(F: Array, count: int, reference: Array) -> Array:
     front = front[np.unique(F[front, 0], return_index=True)[1]]
     if len(front) <= count:
         return front
-    chosen = (F[front] < reference).all(axis=1)
+    chosen = (F[front, 0] < reference[0]) & (F[front, 1] < reference[1])
     missing = count - chosen.sum()
     if missing < 0:
         return front[chosen][_greedy(F[front[chosen]], count, reference[0], reference[1])]

@@ -14,7 +14,8 @@ from paretoscope.problems import get_problem
 TOLERANCE = 1e-6
 RELIABLE = 29 / 30
 PROBLEMS = ("bi-sphere", "sphere-rosenbrock", "sphere-rastrigin", "bi-cosine")
-PAPER_STEPS = {"scale_steps": False}
+PAPER_STEPS: dict[str, Any] = {"scale_steps": False}
+PAPER_CLIMB = PAPER_STEPS | {"result": "best"}
 
 WFG = {
     "UHV-GOMEA (Lm)": Method(
@@ -25,13 +26,13 @@ WFG = {
     ),
     "UHV-ADAM": Method(
         "uhv-adam",
-        PAPER_STEPS,
+        PAPER_CLIMB,
         (97.32, 106.26, 116.50, 103.34, 112.21, 113.79, 114.37, 110.57, 107.54),
         (0.60, 5.09, 0.00, 3.61, 0.03, 0.10, 0.03, 0.81, 1.10),
     ),
     "UHV-GA-MO": Method(
         "uhv-ga-mo",
-        PAPER_STEPS,
+        PAPER_CLIMB,
         (96.74, 109.60, 114.78, 107.21, 111.32, 110.52, 113.88, 109.48, 103.18),
         (0.60, 6.68, 0.33, 0.97, 0.68, 2.00, 0.16, 1.06, 5.31),
     ),
@@ -72,7 +73,7 @@ def _against_the_program(full: bool) -> Table:
     for (name, n_var, size), medians in list(PROGRAM.items())[: None if full else 2]:
         methods: dict[str, tuple[str, Mapping[str, Any]]] = {
             "UHV-GOMEA (Lm)": ("uhv-gomea", {"population": size}),
-            "UHV-ADAM": ("uhv-adam", PAPER_STEPS),
+            "UHV-ADAM": ("uhv-adam", PAPER_CLIMB),
             "Hybrid": ("uhv-hybrid", PAPER_STEPS | {"population": size}),
         }
         for (label, (algorithm, settings)), theirs in zip(methods.items(), medians, strict=True):

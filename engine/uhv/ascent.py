@@ -55,7 +55,7 @@ class Moments:
 class UsesGradients(param.Parameterized):
     """The settings and the slopes of the methods that climb."""
 
-    gradients = param.Selector(
+    gradients: param.Selector[str] = param.Selector(
         default="analytic",
         objects={"Analytic where known": "analytic", "Finite differences": "differences"},
         label="Gradients",

@@ -42,7 +42,7 @@ class Bezea(GomeaMethod[Evolution]):
     @classmethod
     def suggest(cls, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
         count = chosen.get("control_points", min(cls.control_points, chosen.get("set_size", cls.set_size)))
-        return {"control_points": count, "population": practical_population(count * problem.n_var)}
+        return {"control_points": count, "population": practical_population(problem, count)}
 
     def check(self, problem: Problem) -> None:
         if self.set_size < self.control_points:

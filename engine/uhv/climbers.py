@@ -11,7 +11,7 @@ from paretoscope.engine.uhv.ascent import HYBRID_PAPER, STEP_DECAY, Moments, Use
 from paretoscope.engine.uhv.individuals import Individuals, beats
 from paretoscope.engine.uhv.method import set_size_setting
 from paretoscope.engine.uhv.sets import evaluate_sets, replaced_solution, uncrowded_part
-from paretoscope.engine.uhv.uncrowded import set_fitness, unpack
+from paretoscope.engine.uhv.uncrowded import area, find_front, set_fitness, unpack
 from paretoscope.problems.problem import Array, Problem
 
 Memory = TypeVar("Memory")
@@ -19,15 +19,22 @@ Memory = TypeVar("Memory")
 
 @dataclass
 class Iterate(Individuals):
-    """A batch of one set. It is never changed in place, so the current one can also be the best."""
+    """A batch of one set. It is never changed in place, so the current one can also be the one on show."""
 
     J: Array  # (1, p, 2, n_var)
+
+    def scores(self, reference: Array) -> list[list[float]]:
+        """Its fitness, and the same with the hypervolume in place of the UHV."""
+        Y, fitness = self.Y[0], self.fitness[0].tolist()
+        front = np.arange(len(Y))
+        return [fitness, [fitness[0], area(Y, reference, front, find_front(Y, reference, front.copy(), front))]]
 
 
 @dataclass
 class Climb(Generic[Memory]):
     current: Iterate
-    best: Iterate  # since the start or the last edit
+    shown: Iterate
+    records: list[list[float]]  # the highest of each score, since the start or the last edit
     step_sizes: Array  # (p,)
     memory: Memory
 
@@ -35,11 +42,12 @@ class Climb(Generic[Memory]):
 class Climber(UsesGradients, Algorithm[Climb[Memory]]):
     source = HYBRID_PAPER
     restarts = ("set_size",)
-    advanced = ("gradients", "scale_steps", "keep_best")
+    advanced = ("gradients", "scale_steps", "result")
     max_objectives = 2
     needs_gradients = True
     movable = "solution"
     pace = 30
+    leaves_trails = True
 
     set_size = set_size_setting()
     step_size = param.Number(
@@ -49,8 +57,11 @@ class Climber(UsesGradients, Algorithm[Climb[Memory]]):
         label="Step size γ",
         doc="The size that steps start from, as a share of the starting range. It adapts from there.",
     )
-    keep_best = param.Boolean(
-        True, label="Show the best set", doc="Off: show the latest set, even when a step has made it worse."
+    result: param.Selector[str] = param.Selector(
+        default="record",
+        objects={"Latest record": "record", "Highest UHV, as in the paper": "best", "Latest step": "latest"},
+        label="Set on show",
+        doc="A step can make the set worse. A record is a new highest hypervolume or uncrowded hypervolume.",
     )
 
     def fresh_memory(self, shape: tuple[int, ...]) -> Memory:
@@ -75,7 +86,8 @@ class Climber(UsesGradients, Algorithm[Climb[Memory]]):
 
     def start(self, context: Context) -> Climb[Memory]:
         first = self._iterate(context.first_points(self.set_size), self.step_size, context)
-        return Climb(first, first, np.full(self.set_size, float(self.step_size)), self.fresh_memory(first.X.shape))
+        step_sizes, memory = np.full(self.set_size, float(self.step_size)), self.fresh_memory(first.X.shape)
+        return Climb(first, first, first.scores(context.evaluate.reference), step_sizes, memory)
 
     def step(self, state: Climb[Memory], context: Context) -> None:
         problem, old, units = context.problem, state.current, self.units(context.problem)
@@ -86,14 +98,15 @@ class Climber(UsesGradients, Algorithm[Climb[Memory]]):
         if beats(old.fitness, 0, new.fitness, 0):
             self.worsened(state)
         state.current = new
-        if beats(new.fitness, 0, state.best.fitness, 0):
-            state.best = new
-
-    def _shown(self, state: Climb[Memory]) -> Iterate:
-        return state.best if self.keep_best else state.current
+        # The UHV falls as the front moves away from solutions that are stuck, so alone it can hide all progress.
+        records = list(map(max, state.records, new.scores(context.evaluate.reference)))
+        judged = slice(1 if self.result == "best" else 2)
+        if self.result == "latest" or records[judged] != state.records[judged]:
+            state.shown = new
+        state.records = records
 
     def show(self, state: Climb[Memory], context: Context) -> Shown:
-        shown = self._shown(state)
+        shown = state.shown
         parts = (directions_part(shown.Y, shown.J, context), uncrowded_part(shown.Y[0], context, inner=True))
         return Shown(shown.X[0], unpack(shown.Y), parts, {"Step size": float(state.step_sizes.mean())})
 
@@ -102,18 +115,21 @@ class Climber(UsesGradients, Algorithm[Climb[Memory]]):
         state.step_sizes[:], state.memory = self.step_size, self.fresh_memory(state.current.X.shape)
 
     def move(self, state: Climb[Memory], context: Context, index: int, x: Array) -> None:
-        old = self._shown(state)
+        old = state.shown
         new, J = replaced_solution(old, index, x, context, inner=True), old.J.copy()
         J[:, [index]] = self.jacobians(new.X[:, [index]], new.Y[:, [index]], self.step_size, context)
-        state.current = state.best = Iterate(new.X, new.Y, new.fitness, J)
+        state.current = state.shown = Iterate(new.X, new.Y, new.fitness, J)
+        state.records = state.shown.scores(context.evaluate.reference)
         self._set_off(state)
 
     def adjust(self, state: Climb[Memory], context: Context, changed: set[str]) -> None:
         if "reference" in changed:
-            state.current, state.best = (
+            state.current, state.shown = (
                 Iterate(old.X, old.Y, set_fitness(old.Y, context.evaluate.reference, True), old.J)
-                for old in (state.current, state.best)
+                for old in (state.current, state.shown)
             )
+        if changed & {"reference", "result"}:
+            state.records = state.shown.scores(context.evaluate.reference)
         if changed & {"reference", "step_size", "scale_steps"}:
             self._set_off(state)
 

@@ -10,8 +10,6 @@ from paretoscope.engine.uhv.uncrowded import area, find_front, residual, total_v
 from paretoscope.problems.compiled import kernel
 from paretoscope.problems.problem import Array, Problem
 
-FULL_STAIRCASE = np.False_  # a literal False would make numba compile `residual` a second time
-
 
 @lru_cache(maxsize=32)
 def _weights(control_points: int, count: int) -> Array:
@@ -86,7 +84,7 @@ def curve_fitness(outcomes: Array, reference: Array) -> Array:
             if not skipped:
                 passed += 1
             elif Y[row, 2] == 0:
-                across, up = residual(Y, reference, path, length, row, FULL_STAIRCASE)
+                across, up = residual(Y, reference, path, length, row, False)
                 constraint += (across * across + up * up) / p
             if row > 0 and (skipped or previous_skipped) and Y[row, 2] + Y[row - 1, 2] == 0:
                 constraint += math.sqrt((Y[row, 0] - Y[row - 1, 0]) ** 2 + (Y[row, 1] - Y[row - 1, 1]) ** 2)

@@ -46,10 +46,10 @@ class UhvHybrid(UsesGradients, SetMethod[Alternation]):
     needs_gradients = True
     pace = 5
 
-    metric = param.Selector(
+    metric: param.Selector[str] = param.Selector(
         default="best", objects=METRICS, label="Improvement metric", doc="What a method is rewarded for."
     )
-    distribution = param.Selector(
+    distribution: param.Selector[str] = param.Selector(
         default="best-3", objects=DISTRIBUTIONS, label="ADAM works on", doc="The sets that ADAM's calls go to in turn."
     )
     memory = param.Number(

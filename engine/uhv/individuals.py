@@ -52,11 +52,11 @@ def beats(fitness: Array, slot: int, rivals: Array, rival: int) -> bool:
 
 @kernel
 def best_slot(fitness: Array) -> int:
-    best = np.int64(0)
+    best = 0
     for slot in range(1, len(fitness)):
         if beats(fitness, slot, fitness, best):
             best = slot
-    return int(best)
+    return best
 
 
 @kernel
@@ -71,7 +71,7 @@ def replace_rows(
     better, record = np.zeros(len(slots), np.bool_), np.zeros(len(slots), np.bool_)
     for k in range(len(slots)):
         slot = slots[k]
-        better[k], record[k] = beats(new_fitness, k, fitness, slot), beats(new_fitness, k, fitness, np.int64(0))
+        better[k], record[k] = beats(new_fitness, k, fitness, slot), beats(new_fitness, k, fitness, 0)
         if better[k] or lucky[k]:
             for r in range(len(rows)):
                 for i in range(X.shape[2]):

@@ -19,7 +19,7 @@ BEZIER_PAPER = (
 )
 MAX_NUMBERS = 2_000_000  # in one array; a step holds several such
 MAX_POPULATION = 2000
-PRACTICAL_POPULATION = 40
+PRACTICAL_POPULATION, MODEST_POPULATION = 100, 40
 SCATTER = 0.2  # of the distance that an edit spans
 
 
@@ -28,6 +28,7 @@ class Evolution:
     search: Search
     best: Individuals  # the one on show: the best since the start or since the last edit
     edited_from: Array | None = None  # its X before an edit that the population has yet to follow
+    unedited: Individuals | None = None  # the best that edits replaced; it returns if they converge to less
 
 
 AnyEvolution = TypeVar("AnyEvolution", bound=Evolution)
@@ -44,9 +45,14 @@ def guideline(dimension: int, separable: bool) -> int:
     return int(10 * math.sqrt(dimension)) if separable else 17 + int(3 * dimension**1.5)
 
 
-def practical_population(dimension: int) -> int:
-    """The guideline for interacting variables while that is cheap, and never less than that for separable ones."""
-    return max(min(guideline(dimension, separable=False), PRACTICAL_POPULATION), guideline(dimension, separable=True))
+def practical_population(problem: Problem, rows: int = 1) -> int:
+    """For linkage sets of this many rows: the guideline for interacting variables, where that is affordable.
+
+    A population that falls short of it learns its correlations poorly, so beyond that a small one does better.
+    """
+    interacting, separable = (guideline(rows * problem.n_var, separable) for separable in (False, True))
+    affordable = MODEST_POPULATION if problem.costly else PRACTICAL_POPULATION
+    return interacting if interacting <= affordable else max(MODEST_POPULATION, separable)
 
 
 class GomeaMethod(Algorithm[AnyEvolution]):
@@ -113,6 +119,8 @@ class GomeaMethod(Algorithm[AnyEvolution]):
         self.prepare(state.search)
         assess = partial(self.assess, state.search.population, context)
         state.best = Generation(state.search, assess, context).run(state.best)
+        if state.search.converged and state.unedited:
+            state.best, state.unedited = state.unedited.champion(state.best), None
 
     def converged(self, state: AnyEvolution) -> bool:
         return state.search.converged and state.edited_from is None
@@ -120,6 +128,7 @@ class GomeaMethod(Algorithm[AnyEvolution]):
     def move(self, state: AnyEvolution, context: Context, index: int, x: Array) -> None:
         if state.edited_from is None:
             state.edited_from = state.best.X[0]
+            state.unedited = state.best.champion(state.unedited or state.best)
         state.best = self.edited(state.best, index, x, context)
 
     def follow_edit(self, state: AnyEvolution, context: Context) -> None:
@@ -143,7 +152,7 @@ class GomeaMethod(Algorithm[AnyEvolution]):
     def adjust(self, state: AnyEvolution, context: Context, changed: set[str]) -> None:
         search = state.search
         if "reference" in changed:
-            for individuals in (search.population, state.best):
+            for individuals in filter(None, (search.population, state.best, state.unedited)):
                 individuals.fitness = self.fitness(individuals.Y, context)
             # The optimum has moved, and the population may have no spread left to follow: treat it as a small edit.
             if state.edited_from is None:

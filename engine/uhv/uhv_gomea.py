@@ -29,7 +29,7 @@ class SetMethod(GomeaMethod[AnyEvolution]):
     @classmethod
     def suggest(cls, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
         rows = chosen.get("set_size", cls.set_size) if chosen.get("linkage") == "full" else 1
-        return {"population": practical_population(rows * problem.n_var)}
+        return {"population": practical_population(problem, rows)}
 
     def first_linkage(self) -> list[LinkageSet]:
         return [LinkageSet(np.array([row])) for row in range(self.set_size)]
@@ -93,7 +93,7 @@ class UhvGomea(SetMethod[Evolution]):
     )
     restarts = ("set_size", "linkage")
 
-    linkage = param.Selector(
+    linkage: param.Selector[str] = param.Selector(
         default="marginal",
         objects={"One solution (Lm)": "marginal", "Tree of neighbours (Lt)": "tree", "Whole set (Lf)": "full"},
         label="Linkage",
