@@ -9,14 +9,25 @@ from paretoscope.problems.problem import Array, Problem
 RANDOM_POINTS = 128
 ROUNDS, TRIALS = 12, 16  # of the search for each objective's best point
 WILD = 10  # a value this many spreads above the upper quartile does not widen the box any further
+PENALTY_SIZE, PENALTY_GAP = 1e6, 1e4
+
+
+def _without_penalties(column: Array) -> Array:
+    """NaN in place of values such as 1e30, with which functions mark a bad design. Up to three in four may be."""
+    values = np.sort(column)
+    below, above = np.maximum(np.abs(values[:-1]), abs(values[0])), values[1:]
+    gaps = np.flatnonzero((above >= PENALTY_SIZE) & (above > PENALTY_GAP * below) & (values[:-1] > values[0]))
+    gaps = gaps[gaps + 1 >= len(values) / 4]
+    return np.where(column > values[gaps[0]], np.nan, column) if len(gaps) else column
 
 
 def estimate_box(F: Array, extremes: Array | None = None) -> tuple[Array, Array]:
     """A reference point and a scale for minimised objectives, from a random sample that may hold wild values."""
-    low, middle, high = np.quantile(F, [0.1, 0.5, 0.75], axis=0)
-    spread = np.where(high > low, high - low, np.ptp(F, axis=0))
+    F = np.apply_along_axis(_without_penalties, 0, F)
+    least, low, middle, high, most = np.nanquantile(F, [0, 0.1, 0.5, 0.75, 1], axis=0)
+    spread = np.where(high > low, high - low, most - least)
     spread = np.where(spread > 0, spread, np.where(middle != 0, np.abs(middle), 1.0))
-    worst = np.minimum((F if extremes is None else np.vstack([F, extremes])).max(axis=0), high + WILD * spread)
+    worst = np.minimum(most if extremes is None else np.maximum(most, extremes.max(axis=0)), high + WILD * spread)
     # A small sample misses more of the range.
     return worst + max(0.5, 5 / len(F) ** 0.5) * spread, spread
 
