@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -52,6 +52,19 @@ def attempt(function: Callable[[Array], Array], width: int, X: Array) -> tuple[A
     if Y.shape != (len(X), width):
         raise InputError(f"The function returned shape {Y.shape} for {len(X)} points; expected {(len(X), width)}.")
     return Y, ""
+
+
+def _result(future: Future[tuple[Array, str]]) -> tuple[Array, str]:
+    """`attempt` catches the function's own errors, so any other is the executor's."""
+    try:
+        return future.result()
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"The executor failed ({type(error).__name__}: {error}); for a process pool the function must be "
+            "defined at the top level of a module, and must not end its process."
+        ) from error
 
 
 class Evaluator:
@@ -156,11 +169,17 @@ class Evaluator:
     def _point_by_point(self, X: Array) -> tuple[Array, str]:
         evaluate = partial(attempt, self.problem.function, self._width)
         Y, first_error = np.empty((len(X), self._width)), ""
-        rows = (X[i : i + 1] for i in range(len(X)))
-        for i, (row, error) in enumerate((self.executor.map if self.executor else map)(evaluate, rows)):
-            Y[i], first_error = row[0], first_error or error
-            if self.on_progress:
-                self.on_progress(i + 1, len(X))
+        rows = [X[i : i + 1] for i in range(len(X))]
+        futures = [self.executor.submit(evaluate, row) for row in rows] if self.executor else []
+        try:
+            for i, row in enumerate(rows):
+                Y[i : i + 1], error = _result(futures[i]) if futures else evaluate(row)
+                first_error = first_error or error
+                if self.on_progress:
+                    self.on_progress(i + 1, len(X))
+        finally:
+            for future in futures:  # an abandoned step must not keep the workers busy
+                future.cancel()
         return Y, first_error
 
     def _counted(self, X: Array) -> Array:
