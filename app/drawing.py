@@ -1,0 +1,109 @@
+"""What views draw with. They describe layers; `static/js/paint.js` decides how those are painted."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from bokeh import models
+from bokeh.core import validation
+
+from paretoscope.problems.problem import Array
+
+# The figures have no glyphs of their own, by design.
+validation.silence(validation.warnings.MISSING_RENDERERS)
+
+Kind = Literal[
+    "solutions",  # points that can be hovered and selected; extra: status, and shade (0 to 1) to colour by
+    "profiles",  # the same as parallel-coordinate lines: a row of heights each; extra: rows, status, shade
+    "points",  # extra: groups, to colour by, and titles, shown on hovering
+    "lines",  # rows of NaN separate lines; extra: groups, one for each line
+    "area",  # rows of NaN separate polygons
+    "arrows",  # from each point; extra: directions, drawn at one length on screen
+    "rules",  # an upright line across the plot at each x
+    "image",  # points are two opposite corners; extra: pixels (rows, columns) of opacity, bottom row first
+    "text",  # extra: texts
+    "pillars",  # the axes of parallel coordinates; extra: names, lows, highs
+    "preferences",  # Gaussians that are drawn and edited in the browser; extra: centres, spreads, names
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Marks of one kind. A layer that is the same object as in the last frame is not sent again."""
+
+    id: str
+    kind: Kind
+    points: Array  # (k, 2), or (k, 3) in a 3-D plot
+    color: str = "ink"  # a colour of the theme: --ink and so on in theme.css
+    legend: str = ""
+    size: float = 1.0  # in pixels: a radius, a line's width or a font's height
+    alpha: float = 1.0
+    shape: Literal["disc", "ring", "cross", "diamond", "square", "dashed"] = "disc"
+    still: bool = False  # seldom changes, so it is painted with the axes rather than in every frame
+    glide: bool = False  # moves smoothly to its next place when frames are far apart
+    drag: str = ""  # the action that dragging one of its points calls, with index, x, y and done
+    tap: str = ""  # the action that clicking one of its points calls, with layer and index
+    extra: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The browser holds an axis still while `need` fits in it and fills enough of it; then it moves to `view`."""
+
+    label: str
+    need: tuple[float, float]
+    view: tuple[float, float]
+    log: bool = False  # the values are powers of ten
+    visible: bool = True
+    names: tuple[str, ...] = ()  # in place of the numbers 0, 1, …
+
+    @classmethod
+    def around(cls, label: str, low: float, high: float, margin: float = 0.06, **options: Any) -> "Axis":
+        low, high = float(low), float(high)
+        if not np.isfinite(high - low):
+            low, high = 0.0, 1.0
+        if high - low <= 1e-11 * max(abs(low), abs(high), 1e-100):
+            low, high = low - (abs(low) * 0.05 or 0.5), high + (abs(high) * 0.05 or 0.5)
+        pad = margin * (high - low)
+        return cls(label, (low, high), (low - pad, high + pad), **options)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """One plot in one frame. With three axes it is drawn in 3-D."""
+
+    key: str  # when this changes the axes jump to their views, and the user's zoom is forgotten
+    axes: tuple[Axis, ...]
+    layers: list[Layer]
+    note: str = ""  # a sentence shown on the plot
+    trails: bool = False
+    zoomable: bool = True
+    square: bool = False  # one unit is as long on both axes
+    watch: str = ""  # the action to tell the visible ranges to, whenever they settle
+    group: str = ""  # plots of one group share their ranges
+
+
+def separated(paths: Array) -> Array:
+    """Paths (count, length, dimensions) as the points of one layer."""
+    gaps = np.full((len(paths), 1, paths.shape[2]), np.nan)
+    return np.concatenate([paths, gaps], axis=1).reshape(-1, paths.shape[2])
+
+
+def empty_figure(name: str) -> models.Plot:
+    """Bokeh's share of a plot: axes, grid and layout. The browser sets its ranges, labels and colours."""
+    unsynced: dict[str, Any] = {"syncable": False}
+    figure = models.Plot(
+        name=name,
+        x_range=models.Range1d(**unsynced),
+        y_range=models.Range1d(**unsynced),
+        sizing_mode="stretch_both",
+        toolbar_location=None,
+        **unsynced,
+    )
+    for dimension, side in enumerate(("below", "left")):
+        ticker = models.BasicTicker(desired_num_ticks=5, num_minor_ticks=0, **unsynced)
+        code = "return paretoscope.tickLabel(tick, ticks, ticker.tags[0])"
+        formatter = models.CustomJSTickFormatter(code=code, args={"ticker": ticker}, **unsynced)
+        figure.add_layout(models.LinearAxis(ticker=ticker, formatter=formatter, **unsynced), side)  # type: ignore[arg-type]
+        figure.add_layout(models.Grid(dimension=dimension, ticker=ticker, **unsynced))  # type: ignore[arg-type]
+    return figure

@@ -1,0 +1,65 @@
+"""Putting the page into a Bokeh document, and wiring that document to a session."""
+
+import asyncio
+from functools import cache, partial
+from pathlib import Path
+
+import bokeh
+import panel as pn
+from bokeh.document import Document
+
+from paretoscope.app import internals
+from paretoscope.app.controller import Controller, Tab
+from paretoscope.app.drawing import empty_figure
+from paretoscope.app.fragments import TEMPLATES
+from paretoscope.app.session import Offer, Session
+from paretoscope.app.tabs import CONTROLLERS
+
+FIRST_FIGURES = ("decision", "objective", "parallel", "convergence")
+
+
+@cache
+def _katex_address() -> str:
+    """Panel ships KaTeX and serves it, so formulas need no other host."""
+    bundle = Path(pn.__file__).parent / "dist"
+    return (
+        "static/extensions/panel/" + next(bundle.glob("bundled/katex/**/katex.min.js")).relative_to(bundle).as_posix()
+    )
+
+
+def open_page(document: Document, offer: Offer | None = None, kinds: list[type[Controller]] = CONTROLLERS) -> None:
+    loop = asyncio.get_running_loop()
+    figures: set[str] = set()
+    greeted = False
+
+    def add_figures(names: list[str] | tuple[str, ...]) -> None:
+        for name in names:
+            if name not in figures:
+                figures.add(name)
+                document.add_root(empty_figure(name))
+
+    def write(text: str, data: bytes, names: list[str]) -> None:
+        add_figures(names)
+        internals.send_message(document, {"text": text, "data": data})
+
+    def schedule(text: str, data: bytes, names: list[str]) -> None:
+        if document.session_context is not None and not document.session_context.destroyed:
+            document.add_next_tick_callback(partial(write, text, data, names))
+
+    def deliver(text: str, data: bytes, names: list[str]) -> None:
+        if not loop.is_closed():
+            loop.call_soon_threadsafe(schedule, text, data, names)
+
+    def receive(text: object) -> None:
+        nonlocal greeted
+        greeted = greeted or internals.send_without_delay(document) > 0
+        session.receive(text)
+
+    session = Session(deliver, kinds, offer or Offer())
+    document.title = "Paretoscope"
+    document.template = TEMPLATES.get_template("page.html")
+    tabs = [kind.name for kind in kinds if issubclass(kind, Tab)]
+    document.template_variables.update(katex=_katex_address(), bokeh_version=bokeh.__version__, tabs=tabs)
+    add_figures(FIRST_FIGURES)
+    internals.on_message(document, receive)
+    document.on_session_destroyed(lambda _: session.close())

@@ -1,0 +1,93 @@
+"""The controls of Explore that change how a run is seen, and never the run."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from paretoscope.app.controller import Controller, action
+from paretoscope.app.setup import whole_number
+from paretoscope.app.tabs.explore import Explore
+from paretoscope.app.views.board import LAYERS, Board
+from paretoscope.problems.problem import require_count
+
+MAX_RESAMPLE = 2000
+
+
+def _share(value: Any) -> float:
+    return min(max(0.0, float(value)), 1.0)
+
+
+class Display(Controller):
+    name = "display"
+
+    @property
+    def _board(self) -> Board:
+        return self.session.get(Explore).board
+
+    @action()
+    def layer(self, name: str, value: bool) -> None:
+        if name in LAYERS:
+            self._board.switch(name, bool(value))
+
+    @action()
+    def landscape(self, value: str) -> None:
+        self._board.switch("landscape", value != "none")
+        self._board.look.landscape = "contours" if value == "contours" else "rank"
+
+    @action()
+    def axis(self, name: str, value: str) -> None:
+        """`name` is "variables" or "objectives", and then 0 or 1. The value "all" asks for 3-D."""
+        look, problem = self._board.look, self._board.run.problem
+        space, side = name.split()
+        count, columns = (problem.n_var, look.variables) if space == "variables" else (problem.n_obj, look.objectives)
+        if value == "all" and space == "objectives" and count == 3:
+            look.objectives = (0, 1, 2)
+            return
+        pair, column = list(columns[:2]), int(value) % count
+        if column in pair:
+            pair[pair.index(column)] = pair[int(side)]
+        pair[int(side)] = column
+        setattr(look, "variables" if space == "variables" else "objectives", tuple(pair))
+
+    @action()
+    def measure(self, value: str) -> None:
+        self._board.look.measure = str(value)
+
+    @action()
+    def resample(self, name: str, value: str) -> None:
+        count = whole_number("The number of points", value or 0)
+        require_count("The number of points", count, 0, MAX_RESAMPLE)
+        self._board.look.resample = count
+
+    @action("look")
+    def navigate(self, value: str) -> None:
+        self._board.look.position = _share(value)
+        self._board.navigating = True
+
+    @action("look")
+    def importance(self, name: str, value: str) -> None:
+        self._board.look.importance[int(name)] = _share(value)
+        self._board.navigating = True
+
+    @action("look")
+    def select(self, rows: list[int], add: bool = False) -> None:
+        look, chosen = self._board.look, np.array(rows, dtype=int).ravel()
+        look.selection = np.union1d(look.selection if add else chosen, chosen[chosen >= 0]).clip(min=0)
+        self._board.navigating = False
+
+    @action("look")
+    def brush(self, axis: int, low: float, high: float, add: bool = False) -> None:
+        it = self._board.run.current
+        heights = self._board.parallel.heights(it.X, it.F)[:, axis]
+        self.select(np.flatnonzero((low <= heights) & (heights <= high)).tolist(), add)
+
+    @action("look")
+    def hover(self, row: int | None) -> None:
+        self._board.hovered = None if row is None else abs(int(row))
+
+    @action("look")
+    def viewport(self, plot: str, ranges: list[float]) -> None:
+        x0, x1, y0, y1 = map(float, ranges)
+        if plot in ("decision", "objective") and x0 < x1 and y0 < y1 and math.isfinite(x1 - x0 + y1 - y0):
+            self._board.look.viewports[plot] = (x0, x1, y0, y1)

@@ -1,0 +1,263 @@
+"""The Explore tab: one run, and everything that steers it."""
+
+import json
+import secrets
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from paretoscope.app.controller import action
+from paretoscope.app.drawing import Scene
+from paretoscope.app.fragments import render
+from paretoscope.app.setup import Setup, built_in, read_link, read_reference, read_seed, resized
+from paretoscope.app.tabs.fields import OWN_FORMULA, algorithm_menu, problem_menu, setting_fields
+from paretoscope.app.transport import SPEEDS, PlayingTab
+from paretoscope.app.views.bezier import height_scale
+from paretoscope.app.views.board import LAYERS, Board
+from paretoscope.app.views.glossary import marks_of
+from paretoscope.app.views.measures import measures_for
+from paretoscope.engine import Run
+from paretoscope.engine.parts import Curve, Model
+from paretoscope.engine.settings import from_text
+from paretoscope.problems import InputError, Problem
+from paretoscope.problems.problem import Array
+
+if TYPE_CHECKING:
+    from paretoscope.app.session import Session
+
+
+class Explore(PlayingTab):
+    name = "explore"
+
+    def __init__(self, session: "Session") -> None:
+        super().__init__(session)
+        self._setup: Setup | None = None
+        self._board: Board | None = None
+        self._held: tuple[int, Array] | None = None  # what the pointer holds, and where
+
+    @property
+    def board(self) -> Board:
+        if self._board is None:
+            self.open({})
+        assert self._board is not None
+        return self._board
+
+    @property
+    def run(self) -> Run:
+        return self.board.run
+
+    @property
+    def setup(self) -> Setup:
+        """What Reset would start: the settings are the run's as they are now."""
+        now = self.run.settings
+        assert self._setup is not None
+        return replace(self._setup, settings={name: now[name] for name in self._setup.settings})
+
+    def open(self, query: Mapping[str, str]) -> None:
+        if self._board is None or query:
+            try:
+                self.start(read_link(query, self.session.offer.problems, self.session.notice))
+            except InputError as error:
+                self.session.notice(str(error))
+                self.start(read_link({}, {}, self.session.notice))
+
+    def start(self, setup: Setup, run: Run | None = None) -> None:
+        """Show a new run, or one that was opened. If it cannot start, the old one stays."""
+        run = run or setup.start(self.session.progress)
+        if self._setup is None or self._setup.algorithm != setup.algorithm:
+            self.set_pace(setup.kind.pace)
+        self._setup, self._board, self._held = setup, Board(run, self._board), None
+        self.session.refresh()
+
+    def start_on(self, problem: Problem) -> None:
+        self.start(self.setup.on(problem, self.session.notice))
+
+    def query(self) -> dict[str, str]:
+        return self.setup.query()
+
+    def advance(self) -> bool:
+        return self.run.advance()
+
+    @property
+    def busy(self) -> bool:
+        return self._board is not None and (self.playing or self._board.behind)
+
+    def work(self, seconds: float) -> bool:
+        changes = self.run.settings if self.run.index < self.run.furthest else None
+        stepped = super().work(seconds)
+        if stepped and self._held:
+            self._hold(*self._held)
+        if changes is not None and changes != self.run.settings:
+            self.session.refresh()
+        behind = self.board.behind
+        self.board.catch_up(seconds)
+        return stepped or behind
+
+    # Choosing what runs
+
+    @action("replace")
+    def reset(self) -> None:
+        self.playing = False
+        self.start(self.setup)
+
+    @action("replace")
+    def problem(self, name: str, value: str) -> None:
+        if value != OWN_FORMULA:
+            self.start_on(self.session.offer.problems.get(value) or built_in(value))
+
+    @action("replace")
+    def size(self, name: str, value: str) -> None:
+        self.start_on(resized(self.run.problem, name, value))
+
+    @action("replace")
+    def algorithm(self, name: str, value: str) -> None:
+        self.start(self.setup.with_algorithm(value))
+
+    @action("replace")
+    def seed(self, name: str = "seed", value: str | None = None) -> None:
+        self.start(replace(self.setup, seed=secrets.randbelow(10_000) if value is None else read_seed(value)))
+
+    # Steering
+
+    @action()
+    def set(self, name: str, value: Any) -> None:
+        setup = self.setup
+        self.change(**{name: from_text(setup.kind, name, value if isinstance(value, str) else json.dumps(value))})
+
+    def change(self, **settings: Any) -> None:
+        setup = self.setup
+        changed = replace(setup, settings={**setup.settings, **settings})
+        if settings.keys() & set(setup.kind.restarts):
+            self.start(changed)
+        else:
+            self.run.set(**settings)
+            self._setup = changed
+
+    @action()
+    def tick(self, name: str, variable: str, value: bool) -> None:
+        """Add a variable to a setting that lists variables, or take it out."""
+        names = [variable.name for variable in self.run.problem.variables]
+        listed = {names[item] if isinstance(item, int) else item for item in self.run.settings[name]}
+        listed = {variable} if name == "base" and value else listed | {variable} if value else listed - {variable}
+        self.change(**{name: [each for each in names if each in listed]})
+
+    @action()
+    def prefer(self, preferences: list[Any], name: str | None = None) -> None:
+        self.set("preferences", preferences)
+
+    @action()
+    def gaussian(self, name: str, number: str, entry: str, value: str = "") -> None:
+        """Edit one Gaussian by typing: `entry` is centre, spread, add or remove."""
+        preferences, count = self.run.settings["preferences"], self.run.problem.n_obj
+        if entry == "add":
+            preferences.append([[round(1 / count, 3)] * count, 0.1])
+        elif entry == "remove":
+            del preferences[int(number)]
+        else:
+            try:
+                typed = [float(part) for part in value.replace(",", " ").split()]
+            except ValueError:
+                raise InputError(f"A {entry} is numbers separated by commas, not {value[:40]!r}.") from None
+            preferences[int(number)][entry == "spread"] = typed[0] if entry == "spread" and len(typed) == 1 else typed
+        self.change(preferences=preferences)
+
+    @action()
+    def reference(self, name: str, value: str) -> None:
+        point = read_reference(value, self.run.problem)
+        self.run.set(reference=point)
+        self._setup = replace(self.setup, reference=point)
+
+    @action()
+    def drag_reference(self, index: int, x: float, y: float, done: bool) -> None:
+        point = self.run.current.reference.copy()
+        point[list(self.board.look.objectives)] = x, y
+        self.reference("reference", " ".join(f"{value:.5g}" for value in point))
+
+    @action("look")
+    def drag(self, index: int, x: float, y: float, done: bool) -> None:
+        self._drag(index, dict(zip(self.board.look.variables[::-1], (y, x), strict=True)), done)
+
+    @action("look")
+    def drag_control_value(self, index: int, x: float, y: float, done: bool) -> None:
+        variable, point = divmod(index, len(self._movable_points()))
+        offset, unit = height_scale(self.run.problem)
+        self._drag(point, {variable: offset[variable] + y * unit[variable]}, done)
+
+    def _movable_points(self) -> Array:
+        curve = self.run.current.part(Curve)
+        return curve.control_points if curve else self.run.current.X
+
+    def _drag(self, index: int, values: dict[int, float], done: bool) -> None:
+        index, point = self._held or (index, self._movable_points()[index].copy())
+        point[list(values)] = list(values.values())
+        self._hold(index, point.clip(self.run.problem.lower, self.run.problem.upper))
+        if done:
+            self._held = None
+
+    def _hold(self, index: int, point: Array) -> None:
+        self._held = None
+        self.run.move(min(index, len(self._movable_points()) - 1), point)
+        # A move can reverse a curve or reorder a set, so find the point again.
+        distances = np.abs(self._movable_points() - point).sum(axis=1)
+        stayed = index < len(distances) and distances[index] <= distances.min()
+        self._held = (index if stayed else int(distances.argmin()), point)
+
+    @action()
+    def seek(self, value: str) -> None:
+        self.playing = False
+        self.run.rewind(min(max(int(value), 0), self.run.furthest))
+        self.board.epoch += 1
+
+    @action()
+    def back(self) -> None:
+        self.seek(str(self.run.index - 1))
+
+    # Showing
+
+    def scenes(self) -> dict[str, Scene]:
+        return self.board.scenes(self.playing)
+
+    def marks(self) -> dict[str, Any]:
+        return self.board.marks()
+
+    def panels(self) -> dict[str, str]:
+        if self._board is None:
+            return {}
+        setup, board, it = self.setup, self.board, self.run.current
+        fields = setting_fields(setup.kind, setup.problem, self.run.settings)
+        sidebar = render(
+            "sidebar",
+            setup=setup,
+            problems=problem_menu(setup.problem, self.session.offer.problems),
+            algorithms=algorithm_menu(setup.problem),
+            fields=fields,
+            reference=it.reference,
+            errors=self.session.errors,
+        )
+        layers = {name: label for name, (label, applies) in LAYERS.items() if applies(it)}
+        return {
+            "explore-sidebar": sidebar,
+            "explore-layers": render("explore-layers", layers=layers, look=board.look),
+            "explore-plots": render("explore-plots", board=board, problem=it.problem, measures=measures_for(it)),
+            "explanation-dialog": render("explanation", kind=setup.kind, fields=fields, marks=marks_of(it)),
+        }
+
+    def live_panels(self) -> dict[str, str]:
+        run, board, it = self.run, self.board, self.run.current
+        transport = render("explore-transport", tab=self, speeds=SPEEDS, run=run, readouts=board.readouts())
+        inspector = render(
+            "inspector",
+            problem=run.problem,
+            look=board.look,
+            design=board.inspected(),
+            selected=len(board.look.selected(it)),
+            curve=it.part(Curve),
+            model=it.part(Model),
+            first_error=run.first_error,
+            errors=self.session.errors,
+        )
+        model = it.part(Model)
+        learned = render("learned", lines=model.structure if model else (), cost=board.structure_cost()).strip()
+        return {"explore-transport": transport, "inspector": inspector, "learned": learned}

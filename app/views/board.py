@@ -1,0 +1,194 @@
+"""All the plots and readouts of one run, as Explore shows them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from paretoscope.app.drawing import Scene
+from paretoscope.app.fragments import number
+from paretoscope.app.views.bezier import bezier_scene
+from paretoscope.app.views.budget import budget_scenes
+from paretoscope.app.views.convergence import convergence_scene
+from paretoscope.app.views.decision import decision_scene
+from paretoscope.app.views.landscape import has_landscape
+from paretoscope.app.views.look import Look
+from paretoscope.app.views.measures import Gauge, Measure, measures_for, telling_measure
+from paretoscope.app.views.navigator import Design, navigated
+from paretoscope.app.views.objective import objective_scene, why_no_volume
+from paretoscope.app.views.parallel import ParallelView
+from paretoscope.app.views.preference import preference_scene
+from paretoscope.app.views.selection import followed
+from paretoscope.app.views.unconstrained import Unconstrained
+from paretoscope.engine import Iteration, Run, parts
+from paretoscope.engine.indicators import contribution, hypervolume
+from paretoscope.engine.registry import ALGORITHMS
+
+MAX_TOOLTIP_VARIABLES = 8
+
+
+def _has(*kinds: type[parts.Part]) -> Callable[[Iteration], bool]:
+    return lambda it: any(it.part(kind) for kind in kinds)
+
+
+# Each layer that can be switched: its label, and whether an iteration has anything to show in it.
+LAYERS: dict[str, tuple[str, Callable[[Iteration], bool]]] = {
+    "trails": ("Trails", lambda it: True),
+    "hypervolume": ("Hypervolume", lambda it: it.problem.n_obj == 2),
+    "reference": ("Reference point", lambda it: True),
+    "front": ("Known front", lambda it: it.problem.front is not None),
+    "arrows": ("Arrows", _has(parts.Directions)),
+    "population": ("Population", _has(parts.Population, parts.Curve)),
+    "distances": ("Distances", _has(parts.Uncrowded)),
+    "sampling": ("Gaussians", _has(parts.Distributions)),
+    "hyperplane": ("Hyperplane", lambda it: it.problem.n_obj <= 3 and it.part(parts.Hyperplane) is not None),
+    "landscape": ("Landscape", lambda it: has_landscape(it.problem)),
+}
+
+
+class Board:
+    def __init__(self, run: Run, before: "Board | None" = None) -> None:
+        """What the user chose on the board `before` carries over, as far as it still means something."""
+        self.run, self.gauge, self.parallel = run, Gauge(), ParallelView(run.problem)
+        self.kind = ALGORITHMS.get(run.algorithm)
+        same_problem = before is not None and before.run.problem is run.problem
+        self.look = before.look if before and same_problem else Look.at(run.problem)
+        self.look.version = before.look.version + 1 if before else 0
+        self.look.selection = np.empty(0, int)
+        self._switched: dict[str, bool] = before._switched if before else {}
+        usual = dict.fromkeys(LAYERS, True) | {"trails": bool(self.kind and self.kind.leaves_trails)}
+        self.look.layers = {name for name, on in (usual | self._switched).items() if on}
+        self._shown = run.current
+        # In a population, a row does not hold the same solution from one iteration to the next.
+        self._shuffled = not (self.kind and self.kind.movable) and run.current.part(parts.Model) is None
+        self.hovered: int | None = None
+        self.navigating = False  # the slider was touched last, rather than a solution
+        self.epoch = before.epoch + 1 if before else 0
+        self._unconstrained = before._unconstrained if before and same_problem and before.run.seed == run.seed else None
+
+    def switch(self, layer: str, on: bool) -> None:
+        self._switched[layer] = on
+        self.look.layers = self.look.layers | {layer} if on else self.look.layers - {layer}
+
+    @property
+    def measure(self) -> tuple[str, Measure]:
+        offered = measures_for(self.run.current)
+        name = self.look.measure if self.look.measure in offered else telling_measure(self.run.current)
+        return name, offered[name]
+
+    @property
+    def method_view(self) -> str:
+        """The name of the method's own plot, if it has one."""
+        it = self.run.current
+        for name, kind in (("bezier", parts.Curve), ("preference", parts.Preferences), ("budget", parts.BudgetSplit)):
+            if it.part(kind):
+                return name
+        return "steps" if it.part(parts.Directions) and "Step size" in it.readouts else ""
+
+    @property
+    def behind(self) -> bool:
+        """Whether there is more to compute before the picture is whole."""
+        twin = self._twin()
+        return self.gauge.behind or (twin is not None and twin.overlay is None)
+
+    def catch_up(self, seconds: float) -> None:
+        if (twin := self._twin()) and twin.overlay is None:
+            twin.work(seconds)
+
+    def _twin(self) -> Unconstrained | None:
+        if not Unconstrained.wanted(self.run):
+            return None
+        if self._unconstrained is None or self._unconstrained.settings != Unconstrained.twin_settings(self.run):
+            self._unconstrained = Unconstrained(self.run)
+        return self._unconstrained
+
+    def scenes(self, playing: bool) -> dict[str, Scene]:
+        it, look, key = self.run.current, self.look, str(self.look.version)
+        self.gauge.begin_frame(playing)
+        if self._shuffled and it is not self._shown:
+            look.selection = followed(look.selected(self._shown), self._shown, it)
+        self._shown = it
+        if (twin := self._twin()) and twin.overlay:
+            look = replace(look, overlays=[*look.overlays, twin.overlay])
+        design = navigated(it, look)
+        scenes = {
+            "decision": decision_scene(it, look, design, self.kind.movable if self.kind else None),
+            "objective": objective_scene(it, look, design, why_no_volume(it, self.run.first_error)),
+            "parallel": self.parallel.scene(it, look, design),
+            "convergence": convergence_scene(self.run, self.gauge, self.measure[1], key),
+        }
+        if curve := it.part(parts.Curve):
+            scenes["bezier"] = bezier_scene(it.problem, curve, look)
+        elif preferences := it.part(parts.Preferences):
+            scenes["preference"] = preference_scene(it, preferences, look, design)
+        elif split := it.part(parts.BudgetSplit):
+            scenes |= budget_scenes(split, key)
+        elif self.method_view == "steps":
+            scenes["steps"] = convergence_scene(self.run, self.gauge, measures_for(it)["Step size"], key)
+        return scenes
+
+    def marks(self) -> dict[str, Any]:
+        it, row = self.run.current, self.hovered
+        tooltip = None
+        if row is not None and row < len(it.X):
+            design = self._solution(row)
+            values = [
+                *zip(it.problem.objectives, design.f, strict=True),
+                *zip(it.problem.variables, design.x, strict=True),
+            ]
+            lines = [(quantity.name, f"{number(value)} {quantity.unit}") for quantity, value in values]
+            most = it.problem.n_obj + MAX_TOOLTIP_VARIABLES
+            more = [("…", f"{len(lines) - most} more")] * (len(lines) > most)
+            tooltip = {"row": row, "title": design.place, "lines": lines[:most] + more}
+        motion = {"epoch": self.epoch, "index": it.index, "shuffled": self._shuffled}
+        return {"owner": "display", "selection": self.look.selected(it), "tooltip": tooltip} | motion
+
+    def _solution(self, row: int) -> Design:
+        it = self.run.current
+        if np.isinf(it.violation[row]):
+            standing = "failed"
+        elif it.violation[row] > 0:
+            standing = f"infeasible by {number(it.violation[row], 3)}"
+        elif not it.non_dominated[row]:
+            standing = "dominated"
+        elif it.problem.n_obj <= 3:
+            F = it.minimised
+            standing = f"contributes {number(contribution(F, row, F[row], it.reference * it.problem.signs), 3)}"
+        else:
+            standing = "non-dominated"
+        return Design(it.X[row], it.F[row], f"#{row + 1}, {standing}")
+
+    def inspected(self) -> Design:
+        """The design whose values are listed: the one selected, the one navigated to, or the least violating."""
+        it = self.run.current
+        selected = self.look.selected(it)
+        if len(selected) == 1 and not self.navigating:
+            return self._solution(int(selected[0]))
+        return navigated(it, self.look) or self._solution(int(it.violation.argmin()))
+
+    def readouts(self) -> dict[str, str]:
+        it, offered = self.run.current, measures_for(self.run.current)
+        volume = number(self.gauge.latest(it, offered["hypervolume"]), 3 if it.hypervolume_is_estimate else 7)
+        shown = {
+            "Iteration": f"{it.index:,}",
+            "Evaluations": f"{it.evaluations:,}",
+            offered["hypervolume"].label: volume,
+        }
+        shown["Smoothness"] = f"{it.smoothness:.2f}"
+        if curve := it.part(parts.Curve):
+            shown["Constraint"] = number(curve.constraint, 3)
+        return shown | ({"Failed": f"{it.failures:,}"} if it.failures else {})
+
+    def structure_cost(self) -> str:
+        it, twin = self.run.current, self._twin()
+        if twin is None or twin.overlay is None:
+            return "" if twin is None else "Training without the structure, to compare…"
+        signs = it.problem.signs
+        free = hypervolume(twin.overlay.F * signs, it.reference * signs)
+        lost = (free - it.hypervolume) / free if free > 0 else 0.0
+        return (
+            f"The structure costs {lost:.2%} of the hypervolume."
+            if lost > 5e-5
+            else "The structure costs no hypervolume."
+        )

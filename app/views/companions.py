@@ -1,0 +1,29 @@
+"""What a method holds besides the set on show, drawn alike in decision and objective space."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from paretoscope.app.drawing import Layer
+from paretoscope.app.views.look import Look, thinned
+from paretoscope.engine import Iteration
+from paretoscope.engine.parts import Archive, Model, Population
+from paretoscope.problems.problem import Array
+
+
+def companion_layers(it: Iteration, look: Look, place: Callable[[Population | Archive], Array]) -> list[Layer]:
+    if "population" not in look.layers:
+        return []
+    layers = []
+    if population := it.part(Population):
+        rows = thinned(np.arange(len(population.X)))
+        points = place(population)[rows]
+        if population.clusters is None:
+            label = "Samples" if it.part(Model) else "Other sets"
+            layers.append(Layer("population", "points", points, "muted", label, size=1.6, alpha=0.55))
+        else:
+            groups = {"groups": population.clusters[rows]}
+            layers.append(Layer("population", "points", points, "muted", "Clusters", size=2, alpha=0.8, extra=groups))
+    if archive := it.part(Archive):
+        layers.append(Layer("archive", "points", thinned(place(archive)), "ink", "Archive", size=1.1, shape="square"))
+    return layers

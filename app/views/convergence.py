@@ -1,0 +1,64 @@
+"""A measure against evaluations, with the user's changes marked."""
+
+import numpy as np
+
+from paretoscope.app.drawing import Axis, Layer, Scene, separated
+from paretoscope.app.views.measures import Gauge, Measure, on_axis
+from paretoscope.engine import Run
+from paretoscope.engine.parts import BudgetSplit
+from paretoscope.problems.problem import Array
+
+PHASES = (("GOMEA", "series-0"), ("ADAM", "series-1"))
+
+
+def progress_axes(points: Array, measure: Measure, evaluations: float) -> tuple[Axis, Axis]:
+    """With room to grow, so that they seldom have to move."""
+    low, high = (points[:, 1].min(), points[:, 1].max()) if len(points) else (0.0, 1.0)
+    if measure.log:
+        low, high = np.floor(low), max(np.ceil(high), np.floor(low) + 1)
+    across = Axis("Evaluations", (0, float(evaluations)), (0, 2.5 * evaluations))
+    return across, Axis.around(measure.label, low, high, 0.08 if measure.log else 0.2, log=measure.log)
+
+
+def _gain_layers(split: BudgetSplit, line: Array) -> list[Layer]:
+    """The pieces of the curve in which each phase raised the hypervolume."""
+    ends, volumes = split.evaluations.ravel(), split.hypervolumes.ravel()
+    path = np.column_stack([ends, np.interp(ends, *line.T)])
+    pieces, gained = np.stack([path[:-1], path[1:]], axis=1), np.diff(volumes) > 0
+    phase = np.arange(1, len(ends)) % 2
+    return [
+        Layer(f"gain{k}", "lines", separated(pieces[gained & (phase == k)]), color, f"Gain by {name}", size=3)
+        for k, (name, color) in enumerate(PHASES)
+    ]
+
+
+def _with_phases(points: Array, split: BudgetSplit, shown: float, now: float, measure: Measure) -> Array:
+    """The curve with a point after each phase, where the measure follows from the hypervolume."""
+    volumes = split.hypervolumes.ravel()
+    values = shown + now - volumes if measure.log else volumes
+    phases = on_axis(np.column_stack([split.evaluations.ravel(), values]), measure)
+    return np.vstack([points[points[:, 0] < phases[0, 0]], phases])
+
+
+def convergence_scene(run: Run, gauge: Gauge, measure: Measure, key: str) -> Scene:
+    it = run.current
+    now = on_axis(np.array([[it.evaluations, gauge.latest(it, measure)]]), measure)
+    recorded = gauge.series(run.history, measure)
+    past = np.vstack([recorded[recorded[:, 0] < it.evaluations], now[np.isfinite(now[:, 1])]])
+    ahead = np.vstack([past[-1:], recorded[recorded[:, 0] > it.evaluations]])
+    gains = []
+    if (split := it.part(BudgetSplit)) and len(split.generations) and len(past):
+        if measure.label.startswith("Hypervolume"):
+            past = _with_phases(past, split, measure.of(it) or 0.0, it.hypervolume, measure)
+        gains = _gain_layers(split, past)
+    changes = np.unique([change.evaluations for change in run.log[-2000:]])
+    layers = [
+        Layer("changes", "rules", np.column_stack([changes, changes]), "selected", "Your change" * bool(len(changes))),
+        Layer("ahead", "lines", ahead, "muted", "Ahead" * (len(ahead) > 1), size=1.5, shape="dashed"),
+        Layer("past", "lines", past, "muted" if gains else "accent", size=1 if gains else 2),
+        *gains,
+        Layer("now", "points", now, "accent", "Now", size=3.5),
+    ]
+    everything = np.vstack([past, ahead])
+    last = max(it.evaluations, everything[:, 0].max(initial=1))
+    return Scene(f"{key} {measure.label}", progress_axes(everything, measure, last), layers)

@@ -1,0 +1,106 @@
+"""Decision space: two of the variables."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from paretoscope.app.drawing import Axis, Layer, Scene, separated
+from paretoscope.app.views import landscape
+from paretoscope.app.views.companions import companion_layers
+from paretoscope.app.views.look import Look, axis_label, extent, marker_layer, solutions_layer
+from paretoscope.app.views.navigator import Design
+from paretoscope.engine import Iteration
+from paretoscope.engine.parts import Curve, Directions, Distributions, Model, bernstein
+from paretoscope.problems.problem import Array, Problem
+
+_ANGLES = np.linspace(0, 2 * np.pi, 33)
+_CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+MAX_ELLIPSES = 40
+
+
+@lru_cache(32)
+def _efficient_set(problem: Problem, columns: tuple[int, ...]) -> Layer | None:
+    if problem.efficient_set is None:
+        return None
+    points = problem.efficient_set(400)[:, columns]
+    return Layer("efficient-set", "points", points, "truth", "Pareto set", size=1.1, still=True)
+
+
+def _ellipses(distributions: Distributions, columns: list[int]) -> Layer:
+    means = distributions.means[:MAX_ELLIPSES, columns]
+    variances, axes = np.linalg.eigh(np.nan_to_num(distributions.covariances[:MAX_ELLIPSES, columns][:, :, columns]))
+    radii = 2 * np.sqrt(variances.clip(min=0))
+    outlines = means[:, None] + (_CIRCLE * radii[:, None]) @ axes.transpose(0, 2, 1)
+    return Layer("ellipses", "lines", separated(outlines), "accent", "Sampling (2σ)", alpha=0.6, glide=True)
+
+
+def _curve_layers(curve: Curve, look: Look, columns: list[int]) -> list[Layer]:
+    layers = []
+    if "population" in look.layers:
+        others = bernstein(len(curve.control_points), np.linspace(0, 1, 16)) @ curve.others[:, :, columns]
+        layers.append(Layer("others", "lines", separated(others), "muted", "Other curves", alpha=0.3))
+    polygon, path = curve.control_points[:, columns], curve.at(np.linspace(0, 1, 80))[:, columns]
+    layers.append(Layer("polygon", "lines", polygon, "accent", shape="dashed", glide=True))
+    layers.append(Layer("curve", "lines", path, "ink", "Curve", size=1.8, glide=True))
+    if look.resample:
+        points = curve.at(np.linspace(0, 1, look.resample))[:, columns]
+        layers.append(Layer("resampled", "points", points, "series-1", "Resampled", size=2.2, glide=True))
+    return layers
+
+
+def _axes(problem: Problem, columns: list[int], points: Array) -> tuple[Axis, ...]:
+    """The starting range, or a window of the same proportions once everything has gathered in a small part of it."""
+    start_low, start_high = problem.start_lower[columns], problem.start_upper[columns]
+    low, high = extent(points)
+    widths = np.where(start_high > start_low, start_high - start_low, 1.0)
+    share = max(((high - low) / widths).max(), 1e-3)
+    if share > 0.3:
+        low, high = np.minimum(low, start_low), np.maximum(high, start_high)
+        return tuple(
+            Axis.around(axis_label(problem.variables[c]), low[i], high[i], 0.04) for i, c in enumerate(columns)
+        )
+    middle, half = (low + high) / 2, share * widths / 2
+    return tuple(
+        Axis.around(axis_label(problem.variables[c]), middle[i] - half[i], middle[i] + half[i], 0.25)
+        for i, c in enumerate(columns)
+    )
+
+
+def decision_scene(it: Iteration, look: Look, design: Design | None, movable: str | None = None) -> Scene:
+    problem, columns = it.problem, list(look.variables)
+    points = it.X[:, columns]
+    layers, framed = [], [points]
+    if "landscape" in look.layers and landscape.has_landscape(problem) and look.variables == (0, 1):
+        window = landscape.within_box(problem, look.viewports.get("decision"))
+        layers += landscape.decision_landscape(problem, window, look.landscape)
+    if efficient := _efficient_set(problem, look.variables):
+        framed.append(efficient.points[:: max(1, len(efficient.points) // len(points) - 1)])
+        layers += [efficient] * ("front" in look.layers)
+    layers += companion_layers(it, look, lambda part: part.X[:, columns])
+    if "sampling" in look.layers and (distributions := it.part(Distributions)):
+        layers.append(_ellipses(distributions, columns))
+    if curve := it.part(Curve):
+        layers += _curve_layers(curve, look, columns)
+        framed.append(curve.control_points[:, columns])
+    if model := it.part(Model):
+        if problem.n_obj == 2:
+            layers.append(Layer("learned", "lines", points, "front", "Learned set", size=1.6, glide=True))
+        if model.vertices is not None:
+            corners = model.vertices[:, columns]
+            layers.append(
+                Layer("vertices", "points", corners, "accent", "Vertices", size=5, shape="square", glide=True)
+            )
+    if "arrows" in look.layers and (directions := it.part(Directions)):
+        heading = {"directions": directions.decision[:, columns]}
+        layers.append(Layer("arrows", "arrows", points, "muted", "Direction", glide=True, extra=heading))
+    layers.append(solutions_layer(it, points, "explore.drag" if movable == "solution" else ""))
+    if curve:
+        handles, drag = curve.control_points[:, columns], "explore.drag" if movable else ""
+        layers.append(
+            Layer("handles", "points", handles, "accent", "Control points", 5.5, shape="square", glide=True, drag=drag)
+        )
+    if design:
+        layers.append(marker_layer(design.x[columns]))
+    axes = _axes(problem, columns, np.vstack(framed))
+    watch = "display.viewport" if landscape.has_landscape(problem) else ""
+    return Scene(f"{look.version} {columns}", axes, layers, trails="trails" in look.layers, watch=watch)

@@ -1,0 +1,36 @@
+"""What the marks in the plots mean, in words."""
+
+from paretoscope.engine import Iteration, parts
+
+EVERYWHERE = {
+    "Red discs": "Non-dominated solutions: no other solution on show is better in every objective.",
+    "Blue rings": "Dominated solutions. Grey crosses break a constraint or failed to evaluate.",
+    "Shaded area": "The hypervolume: all that the solutions dominate, up to the reference point.",
+}
+BY_PART: dict[type[parts.Part], dict[str, str]] = {
+    parts.Directions: {"Arrows": "The direction in which each solution moves next."},
+    parts.Population: {"Small dots": "Other solutions that the method holds or has just sampled."},
+    parts.Archive: {"Tiny squares": "The archive of all good solutions so far, from which the red ones are chosen."},
+    parts.Distributions: {"Ellipses": "The Gaussians that new solutions are drawn from, at two standard deviations."},
+    parts.Uncrowded: {
+        "Dashed lines": "The uncrowded distance: from a dominated solution to the nearest gap in the front."
+    },
+    parts.Curve: {
+        "Curve and squares": "The best Bézier curve, and control points that you can drag. Other curves are faint.",
+        "Blue rings": "Points that the navigational order skips, because the curve doubles back there.",
+    },
+    parts.BudgetSplit: {"Bars": "The evaluations that each generation gave to GOMEA and to ADAM."},
+    parts.Preferences: {"Amber Gaussians": "Your preference. Drag the disc to move one, a white handle to widen it."},
+    parts.Hyperplane: {
+        "Hyperplane": "It passes through the extreme points. Each solution is projected on it toward the ideal point.",
+        "Grey to crimson": "How much each solution's projection is preferred.",
+    },
+    parts.Model: {"Red line or surface": "The learned set. The violet diamond is its design for your trade-off."},
+}
+
+
+def marks_of(it: Iteration) -> dict[str, str]:
+    marks = dict(EVERYWHERE)
+    for kind, meanings in BY_PART.items():
+        marks |= meanings if it.part(kind) else {}
+    return marks

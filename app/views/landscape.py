@@ -1,0 +1,98 @@
+"""The backdrop of a problem with two variables: a fine grid, as an image in each space."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from paretoscope.app.drawing import Layer
+from paretoscope.app.views.look import preview
+from paretoscope.engine.indicators import dominance_ranks, non_dominated
+from paretoscope.problems.problem import Array, Problem
+
+SIDE = 500  # 250,000 points, as in the thesis
+COARSE_SIDE = 100
+IMAGE_SIDE = 200  # of the image in objective space, coarse enough for the grid to leave no holes
+BANDS = 9
+Window = tuple[float, ...]  # x0, x1, y0, y1
+
+
+def has_landscape(problem: Problem) -> bool:
+    return problem.n_var == 2 and not problem.costly and bool((problem.upper > problem.lower).all())
+
+
+def within_box(problem: Problem, viewport: Window | None) -> Window:
+    """The part of the box to sample for a viewport, on round numbers so that visitors share the result."""
+    start = np.column_stack([problem.start_lower, problem.start_upper])
+    asked = start if viewport is None else np.reshape(viewport, (2, 2))
+    unit = 2.0 ** np.floor(np.log2(np.ptp(asked, axis=1, keepdims=True))) / 4
+    rounded = np.column_stack([np.floor(asked / unit)[:, 0], np.ceil(asked / unit)[:, 1]]) * unit
+    window = rounded.clip(problem.lower[:, None], problem.upper[:, None])
+    return tuple((window if (np.ptp(window, axis=1) > 0).all() else start).ravel().tolist())
+
+
+def _grid(problem: Problem, window: Window, side: int) -> Array:
+    """Minimised objectives, row by row from the bottom; NaN where infeasible."""
+    X = np.stack(np.meshgrid(np.linspace(*window[:2], side), np.linspace(*window[2:], side)), axis=-1)
+    Y = preview(problem, X.reshape(-1, 2))
+    return np.where((Y[:, problem.n_obj :] <= 0).all(axis=1)[:, None], Y[:, : problem.n_obj] * problem.signs, np.nan)
+
+
+@lru_cache(8)
+def _sampled(problem: Problem, window: Window) -> tuple[Array, Array, Array]:
+    """The grid's objectives, how dominated each point is from 0 to 1, and which are efficient."""
+    side = SIDE if problem.n_obj == 2 else COARSE_SIDE  # ranking more objectives takes far longer
+    F = _grid(problem, window, side)
+    # Points from all over the box keep a zoomed window from calling its own best points efficient.
+    wide = _grid(problem, within_box(problem, None), COARSE_SIDE)
+    ranks = dominance_ranks(np.vstack([F, wide[non_dominated(wide)]]))[: len(F)]
+    valid = np.isfinite(F).all(axis=1)
+    share = np.cumsum(np.bincount(ranks[valid], minlength=ranks.max() + 1)) / max(1, valid.sum())
+    depth = np.where(valid, share[ranks], np.nan)
+    return (
+        F.astype(np.float32),
+        depth.astype(np.float32).reshape(side, side),
+        (valid & (ranks == 0)).reshape(side, side),
+    )
+
+
+def _image(name: str, window: Window, opacity: Array, color: str, legend: str) -> Layer:
+    pixels = (255 * np.nan_to_num(opacity)).astype(np.uint8)
+    corners = np.reshape(window, (2, 2)).T
+    return Layer(name, "image", corners, color, legend, still=True, extra={"pixels": pixels})
+
+
+def _banded(depth: Array) -> Array:
+    return 0.3 * (1 - np.floor(np.sqrt(depth) * BANDS * 0.999) / BANDS) ** 1.5
+
+
+@lru_cache(16)
+def decision_landscape(problem: Problem, window: Window, style: str) -> list[Layer]:
+    F, depth, efficient = _sampled(problem, window)
+    if style == "rank":
+        layers = [_image("landscape", window, _banded(depth), "landscape", "Dominance rank")]
+    else:
+        layers = []
+        for k, objective in enumerate(problem.objectives[:3]):
+            values = F[:, k].reshape(depth.shape)
+            known = values[np.isfinite(values)]
+            levels = np.quantile(known, np.linspace(0.1, 1, 10) ** 2) if len(known) else np.zeros(1)
+            band = np.searchsorted(levels, values)
+            edge = (band != np.roll(band, 1, axis=0)) | (band != np.roll(band, 1, axis=1))
+            edge[0], edge[:, 0] = False, False
+            layers.append(_image(f"contour{k}", window, edge * 0.9, f"series-{k}", objective.name))
+    if problem.efficient_set is None:
+        thick = efficient | np.roll(efficient, 1, axis=0) | np.roll(efficient, 1, axis=1)
+        layers.append(_image("efficient", window, thick * 0.8, "truth", "Efficient set (grid)"))
+    return layers
+
+
+@lru_cache(16)
+def objective_landscape(problem: Problem, window: Window, viewport: Window, columns: tuple[int, ...]) -> list[Layer]:
+    F, depth, _ = _sampled(problem, window)
+    corners = np.reshape(viewport, (2, 2))
+    side = IMAGE_SIDE if problem.n_obj == 2 else COARSE_SIDE // 2
+    cells = ((F * problem.signs)[:, columns] - corners[:, 0]) / np.ptp(corners, axis=1) * side
+    seen = ((cells >= 0) & (cells < side)).all(axis=1)
+    best = np.full((side, side), np.nan, np.float32)
+    np.fmin.at(best, tuple(cells[seen, ::-1].astype(int).T), depth.ravel()[seen])
+    return [_image("landscape", viewport, _banded(best), "landscape", "Attainable")]

@@ -1,0 +1,100 @@
+"""How the visitor has chosen to look at a run, and what all views draw alike."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from paretoscope.app.drawing import Layer
+from paretoscope.engine import Iteration
+from paretoscope.engine.evaluator import attempt
+from paretoscope.engine.parts import Curve, Hyperplane
+from paretoscope.problems.problem import Array, Objective, Problem, Variable
+
+NON_DOMINATED, DOMINATED, INFEASIBLE, SKIPPED = range(4)  # as in paint.js
+MAX_BACKGROUND_POINTS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    """A front to compare with."""
+
+    label: str
+    F: Array
+
+
+@dataclass
+class Look:
+    variables: tuple[int, ...]  # the columns of X and of F on the axes
+    objectives: tuple[int, ...]
+    importance: Array  # for a learned model of three or more objectives
+    layers: set[str] = field(default_factory=set)
+    measure: str = ""
+    selection: Array = field(default_factory=lambda: np.empty(0, int))
+    position: float = 0.5  # along the front or the curve
+    resample: int = 0  # extra points to show along a curve
+    landscape: str = "rank"
+    viewports: dict[str, tuple[float, ...]] = field(default_factory=dict)  # x0, x1, y0, y1 by plot
+    overlays: list[Overlay] = field(default_factory=list)
+    version: int = 0  # changes when the axes should start afresh
+
+    @classmethod
+    def at(cls, problem: Problem) -> "Look":
+        objectives = (0, 1, 2) if problem.n_obj == 3 else (0, 1)
+        return cls((0, min(1, problem.n_var - 1)), objectives, np.full(problem.n_obj, 0.5))
+
+    def selected(self, it: Iteration) -> Array:
+        return self.selection[self.selection < len(it.X)]
+
+
+def axis_label(quantity: Variable | Objective) -> str:
+    label = f"{quantity.name} ({quantity.unit})" if quantity.unit else quantity.name
+    return f"{label}, maximised" if isinstance(quantity, Objective) and quantity.maximize else label
+
+
+def preview(problem: Problem, X: Array) -> Array:
+    """Objectives and then constraints, for a picture alone. NaN where the function fails."""
+    with np.errstate(all="ignore"):
+        width = problem.n_obj + len(problem.constraints)
+        Y = attempt(problem.function, width, np.ascontiguousarray(problem.decode(X)))[0]
+    return np.where(np.isfinite(Y), Y, np.nan)
+
+
+def extent(points: Array) -> tuple[Array, Array]:
+    """The lowest and highest value in each column, leaving out the few wild ones that would flatten a plot."""
+    total = points.sum(axis=1)
+    rows = points if np.isfinite(total).all() else points[np.isfinite(total)]
+    if len(rows) == 0:
+        return np.zeros(points.shape[1]), np.ones(points.shape[1])
+    ordered = np.sort(rows, axis=0)
+    low, high = ordered[len(rows) // 8], ordered[-1 - len(rows) // 8]
+    reach = np.where(high > low, 30 * (high - low), np.inf)
+    tame = (ordered >= low - reach) & (ordered <= high + reach)
+    return np.where(tame, ordered, np.inf).min(axis=0), np.where(tame, ordered, -np.inf).max(axis=0)
+
+
+def thinned(rows: Array, most: int = MAX_BACKGROUND_POINTS) -> Array:
+    return rows[:: -(-len(rows) // most) or 1]
+
+
+def styling(it: Iteration) -> dict[str, Array]:
+    """What decides each solution's mark."""
+    status = np.where(it.non_dominated, NON_DOMINATED, DOMINATED).astype(np.uint8)
+    if curve := it.part(Curve):
+        status[:] = SKIPPED
+        status[curve.order] = NON_DOMINATED
+    status[it.violation > 0] = INFEASIBLE
+    plane = it.part(Hyperplane)
+    return {"status": status} | ({"shade": plane.preference} if plane else {})
+
+
+def solutions_layer(it: Iteration, points: Array, drag: str = "") -> Layer:
+    kinds = [NON_DOMINATED, SKIPPED if it.part(Curve) else DOMINATED]
+    kinds += [INFEASIBLE] if it.problem.constraints or it.failures else []
+    size = float(np.clip(14 / len(points) ** 0.3, 1.3, 5))
+    return Layer(
+        "solutions", "solutions", points, size=size, glide=True, drag=drag, extra=styling(it) | {"kinds": kinds}
+    )
+
+
+def marker_layer(point: Array) -> Layer:
+    return Layer("marker", "points", point[None], "marker", "Navigator", size=8, shape="diamond", glide=True)

@@ -1,0 +1,113 @@
+"""The measures that can be followed over a run, computed at a rate that never slows the animation."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from paretoscope.engine import Iteration
+from paretoscope.engine.indicators import hypervolume
+from paretoscope.problems.problem import Problem
+
+TIME_SHARE = 0.12  # of the time during play
+PAUSED_SECONDS = 0.04  # for each frame while paused
+QUICK_SAMPLES = 1024  # rays for an estimated hypervolume on screen
+SMALLEST = 1e-13  # where a logarithmic axis ends
+
+
+@dataclass(frozen=True)
+class Measure:
+    label: str
+    of: Callable[[Iteration], float | None]
+    log: bool = False
+
+
+def shown_hypervolume(it: Iteration) -> float:
+    if it.hypervolume_is_estimate:
+        return hypervolume(it.minimised, it.reference * it.problem.signs, QUICK_SAMPLES)
+    return it.hypervolume
+
+
+@lru_cache(64)
+def _front_volume(problem: Problem, reference: tuple[float, ...]) -> float:
+    assert problem.front is not None
+    return hypervolume(problem.front(20_000) * problem.signs, reference * problem.signs)
+
+
+def _gap(it: Iteration) -> float:
+    """To the best that a set of this size can do where that is known, and else to the whole front."""
+    problem, reference = it.problem, tuple(it.reference.tolist())
+    if reference == problem.reference and len(it.F) in problem.best_hypervolumes:
+        return problem.best_hypervolumes[len(it.F)] - it.hypervolume
+    return _front_volume(problem, reference) - it.hypervolume if problem.front else np.nan
+
+
+def measures_for(it: Iteration) -> dict[str, Measure]:
+    problem = it.problem
+    found = {"hypervolume": Measure("Hypervolume" + " (estimated)" * it.hypervolume_is_estimate, shown_hypervolume)}
+    if (problem.front and problem.front_is_exact and problem.n_obj <= 3) or len(it.F) in problem.best_hypervolumes:
+        found["gap"] = Measure("Hypervolume gap", _gap, log=True)
+    if problem.front:
+        found["igd"] = Measure("IGD+", lambda it: it.igd_plus, log=True)
+        found["distance"] = Measure("Distance to front", lambda it: it.front_distance, log=True)
+    found["smoothness"] = Measure("Smoothness", lambda it: it.smoothness)
+    for label in it.readouts:
+        found[label] = Measure(label, lambda it, label=label: it.readouts.get(label), log=True)  # type: ignore[misc]
+    return found
+
+
+def telling_measure(it: Iteration) -> str:
+    """The gap where a far reference point makes the hypervolume look flat; the distance where it is only estimated."""
+    problem, offered = it.problem, measures_for(it)
+    if it.hypervolume_is_estimate and "distance" in offered:
+        return "distance"
+    if "gap" in offered and len(it.F) in problem.best_hypervolumes and problem.ideal and problem.nadir:
+        front_box = np.prod(np.subtract(problem.nadir, problem.ideal) / (it.reference - problem.ideal))
+        return "gap" if front_box < 0.2 else "hypervolume"
+    return "hypervolume"
+
+
+class Gauge:
+    """Remembers each value, and computes new ones only while it has time in hand."""
+
+    def __init__(self) -> None:
+        self._values: WeakKeyDictionary[Iteration, dict[str, float]] = WeakKeyDictionary()
+        self._latest: dict[str, float] = {}
+        self._credit, self._clock = 0.0, time.perf_counter()
+        self.behind = False  # some value that was asked for is still missing
+
+    def begin_frame(self, playing: bool) -> None:
+        now = time.perf_counter()
+        earned = min(self._credit + TIME_SHARE * (now - self._clock), 0.004)
+        self._credit, self._clock, self.behind = earned if playing else PAUSED_SECONDS, now, False
+
+    def value(self, it: Iteration, measure: Measure) -> float:
+        """NaN if there is no time for it yet."""
+        known = self._values.setdefault(it, {})
+        if measure.label not in known:
+            if self._credit <= 0:
+                self.behind = True
+                return np.nan
+            started = time.perf_counter()
+            value = measure.of(it)
+            known[measure.label] = np.nan if value is None else value
+            self._credit -= time.perf_counter() - started
+        return known[measure.label]
+
+    def latest(self, it: Iteration, measure: Measure) -> float:
+        """The value for `it`, or else the last one that there was time for."""
+        if not np.isnan(value := self.value(it, measure)):
+            self._latest[measure.label] = value
+        return self._latest.get(measure.label, np.nan)
+
+    def series(self, iterations: list[Iteration], measure: Measure) -> np.ndarray:
+        """Points (evaluations, value) for those iterations that have one, as powers of ten on a logarithmic axis."""
+        points = np.array([(it.evaluations, self.value(it, measure)) for it in reversed(iterations)])[::-1]
+        return on_axis(points[np.isfinite(points[:, 1])], measure)
+
+
+def on_axis(points: np.ndarray, measure: Measure) -> np.ndarray:
+    return np.column_stack([points[:, 0], np.log10(points[:, 1].clip(min=SMALLEST))]) if measure.log else points

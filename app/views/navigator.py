@@ -1,0 +1,35 @@
+"""The one design that the Navigate slider, or a preference handle, points at."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from paretoscope.app.views.look import Look, preview
+from paretoscope.engine import Iteration
+from paretoscope.engine.parts import Curve, Model
+from paretoscope.problems.problem import Array
+
+
+@dataclass(frozen=True)
+class Design:
+    x: Array
+    f: Array
+    place: str  # where on the front it is, in words
+
+
+def importance(it: Iteration, look: Look) -> Array:
+    weights = np.array([1 - look.position, look.position]) if it.problem.n_obj == 2 else look.importance + 1e-6
+    return weights / weights.sum()
+
+
+def navigated(it: Iteration, look: Look) -> Design | None:
+    """None if no solution is feasible."""
+    problem, curve, model = it.problem, it.part(Curve), it.part(Model)
+    if curve or model:
+        x = curve.at(look.position)[0] if curve else model.design(importance(it, look))  # type: ignore[union-attr]
+        f = np.full(problem.n_obj, np.nan) if problem.costly else preview(problem, x[None])[0, : problem.n_obj]
+        return Design(problem.decode(x), f, f"t = {look.position:.2f}" if curve else "learned design")
+    if len(it.order) == 0:
+        return None
+    rank = round(look.position * (len(it.order) - 1))
+    return Design(it.X[it.order[rank]], it.F[it.order[rank]], f"{rank + 1} of {len(it.order)}")

@@ -1,0 +1,36 @@
+"""What a structure constraint costs: the same training without it, to stand behind the run."""
+
+import time
+
+from paretoscope.app.views.look import Overlay
+from paretoscope.engine import Run
+from paretoscope.engine.parts import Model
+from paretoscope.engine.registry import get_algorithm
+from paretoscope.engine.settings import configure
+
+
+class Unconstrained:
+    """Trained a little at a time, to the paper's budget."""
+
+    def __init__(self, run: Run) -> None:
+        self.settings = self.twin_settings(run)
+        self._twin = Run(run.problem, run.algorithm, seed=run.seed, **self.settings)
+        budget = configure(get_algorithm(run.algorithm), run.problem, self.settings).default_budget(run.problem)
+        self._twin.set(max_evaluations=budget)
+        self.overlay: Overlay | None = None
+
+    @staticmethod
+    def wanted(run: Run) -> bool:
+        return run.current.part(Model) is not None and run.settings["structure"] != "none" and not run.problem.costly
+
+    @staticmethod
+    def twin_settings(run: Run) -> dict[str, object]:
+        same = ("profile", "aggregation", "sample_size", "preferences")
+        return {name: value for name, value in run.settings.items() if name in same}
+
+    def work(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while self._twin.advance():
+            if time.monotonic() > deadline:
+                return
+        self.overlay = Overlay("Without structure", self._twin.current.F[self._twin.current.feasible])

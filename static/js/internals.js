@@ -1,0 +1,53 @@
+// Every use of a private BokehJS API. `app/internals.py` is its twin on the server.
+
+const CHANNEL = "paretoscope"
+
+function eventually(find) {
+  return new Promise((resolve) => {
+    const look = () => {
+      const found = find()
+      found ? resolve(found) : setTimeout(look, 10)
+    }
+    look()
+  })
+}
+
+const bokehDocument = () => window.Bokeh?.documents[0]
+
+// Resolves once Bokeh listens for new figures, which is after it has built the first ones.
+export const documentReady = () => eventually(() => bokehDocument()?.is_idle)
+
+export function sendMessage(text) {
+  const { MessageSentEvent } = Bokeh.require("document/events")
+  bokehDocument()._trigger_on_change(new MessageSentEvent(bokehDocument(), CHANNEL, text))
+}
+
+export const onMessage = (callback) => bokehDocument().on_message(CHANNEL, callback)
+
+export const onConnectionLost = (callback) => bokehDocument().on_event("connection_lost", callback)
+
+export function figureView(name) {
+  return eventually(() => {
+    const model = bokehDocument().roots().find((root) => root.name === name)
+    const view = model && Bokeh.index.get(model)
+    return view?.has_finished() && view
+  })
+}
+
+// Both run inside Bokeh's own painting, so its PNG and SVG exports include them.
+export function paintWith(view, underAxes, overAxes) {
+  view._paint_outline = underAxes
+  view._paint_overlays = overAxes
+}
+
+export function repaintAll(view) {
+  view.invalidate_painters()
+  view.repaint()
+}
+
+// Skips the axes, which cost several milliseconds a plot.
+export function repaintOverlay(view) {
+  const { overlays } = view.canvas_view
+  view._paint_overlays(overlays.prepare())
+  overlays.finish()
+}

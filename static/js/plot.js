@@ -1,0 +1,213 @@
+// One plot: a Bokeh figure for the axes, with a scene's layers painted under and over them.
+
+import { figureView, paintWith, repaintAll, repaintOverlay } from "#internals"
+import { layOutLegend, legendEntries, paintLegend } from "#legend"
+import { Trails, glide, inherit } from "#motion"
+import { paintLayers } from "#paint"
+import { color, family, scale } from "#palette"
+import { Ranges } from "#ranges"
+import { CubeSpace, FlatSpace } from "#space"
+import { act } from "#wire"
+
+const TRAIL = { kind: "lines", color: "trail", legend: "Trail", size: 1, alpha: 0.4, extra: {} }
+const SETTLE_MS = 200
+const sharedRanges = new Map()
+
+export const usualCamera = () => ({ yaw: 0.45, pitch: 0.4, zoom: 1 })
+
+export class Plot {
+  scene = null
+  layers = []
+  host = null // the element that it fills
+  view = null
+  camera = usualCamera()
+  paintGesture = null // set during a box, lasso or brush
+  pinned = null // {id, index, point}: what the pointer holds is shown under it, ahead of the server
+  #trails = new Trails()
+  #legendHeight = 0
+  #dressed = ""
+  #paintedVersion = -1
+  #stale = { still: true, moving: true }
+  #settling = null
+
+  constructor(name, shared, wake) {
+    Object.assign(this, { name, shared, wake })
+    this.ready = figureView(name).then((view) => {
+      this.view = view
+      paintWith(view, (ctx) => this.#paintStill(ctx), (ctx) => this.#paintMoving(ctx))
+      this.attach()
+    })
+  }
+
+  attach() {
+    const host = document.querySelector(`[data-plot="${this.name}"]`)
+    if (!host || !this.view || (host === this.host && host.contains(this.view.el))) return
+    this.host = host
+    this.note = Object.assign(document.createElement("p"), { className: "plot-note", role: "status" })
+    host.replaceChildren(this.view.el, this.note)
+    this.invalidate(true)
+  }
+
+  update(scene, motion) {
+    const before = new Map(this.layers.map((layer) => [layer.id, layer]))
+    const restarted = scene.key !== this.scene?.key
+    const layers = scene.layers.map((layer) => {
+      if (typeof layer === "string") return before.get(layer)
+      inherit(layer, restarted ? null : before.get(layer.id), motion)
+      return layer
+    })
+    const stills = (list) => list.filter((layer) => layer.still)
+    const [old, fresh] = [stills(this.layers), stills(layers)]
+    this.invalidate(old.length !== fresh.length || old.some((layer, i) => layer !== fresh[i]))
+    const group = scene.group || this.name
+    if (!sharedRanges.has(group)) sharedRanges.set(group, new Ranges())
+    Object.assign(this, { scene, layers, ranges: sharedRanges.get(group) })
+    this.ranges.offer(scene.key, scene.axes)
+    if (restarted) this.#legendHeight = 0
+    if (restarted || motion.jumped || !scene.trails) this.#trails.clear()
+    if (scene.trails && this.solutions && (motion.advanced || restarted)) this.#trails.record(this.solutions.points, this.ranges.now)
+  }
+
+  get solutions() {
+    return this.layers.find((layer) => layer.kind === "solutions")
+  }
+
+  get box() {
+    const { left, top, width, height, bottom, right } = this.view.frame.bbox
+    return { left, top, width, height, bottom, right }
+  }
+
+  get space() {
+    if (this.ranges.now.length === 3) return new CubeSpace(this.box, this.ranges.now, this.camera)
+    return new FlatSpace(this.box, this.#shownRanges())
+  }
+
+  get visible() {
+    return Boolean(this.scene && this.host?.isConnected && this.host.checkVisibility())
+  }
+
+  invalidate(still = false) {
+    this.#stale = { still: still || this.#stale.still, moving: true }
+    this.wake()
+  }
+
+  // Paints what has changed. True if it will change again without being told.
+  tick(time) {
+    if (!this.visible) return false
+    const refitting = this.ranges.advance(time)
+    const gliding = this.layers.filter((layer) => glide(layer, time)).length > 0
+    if (this.note.textContent !== this.scene.note) this.note.textContent = this.scene.note
+    this.host.toggleAttribute("data-zoomed", this.ranges.zoomed)
+    if (this.#dress() || this.#stale.still || this.#paintedVersion !== this.ranges.version) {
+      this.#showRanges()
+      repaintAll(this.view)
+    } else if (this.#stale.moving || gliding) {
+      repaintOverlay(this.view)
+    }
+    this.#stale = { still: false, moving: false }
+    return refitting || gliding
+  }
+
+  #shownRanges() {
+    if (!this.scene.square) return this.ranges.now
+    const sizes = [this.box.width, this.box.height]
+    const perPixel = Math.max(...this.ranges.now.map(([low, high], k) => (high - low) / sizes[k]))
+    return this.ranges.now.map(([low, high], k) => [-1, 1].map((side) => (low + high + side * perPixel * sizes[k]) / 2))
+  }
+
+  #showRanges() {
+    const { x_range, y_range } = this.view.model
+    const [[x0, x1], [y0, y1]] = this.#shownRanges()
+    if (Number.isFinite(x0 + x1 + y0 + y1)) {
+      x_range.setv({ start: x0, end: x1 })
+      y_range.setv({ start: y0, end: y1 })
+    }
+    if (this.scene.watch && this.#paintedVersion !== this.ranges.version) {
+      clearTimeout(this.#settling)
+      this.#settling = setTimeout(() => this.scene.watch && act(this.scene.watch, { plot: this.name, ranges: [x0, x1, y0, y1] }), SETTLE_MS)
+    }
+    this.#paintedVersion = this.ranges.version
+  }
+
+  #legend() {
+    return legendEntries(this.scene.trails ? [...this.layers, TRAIL] : this.layers)
+  }
+
+  // Gives the figure its labels, colours and margins. True if any has changed.
+  #dress() {
+    const { model, bbox } = this.view
+    const [axes, entries, unit] = [this.scene.axes, this.#legend(), scale()]
+    const look = axes.map(({ label, log, visible, names }) => ({ label, log, visible: visible && axes.length === 2, names }))
+    const dress = JSON.stringify([look, entries, bbox.width, bbox.height, color("card"), color("ink"), unit])
+    if (dress === this.#dressed) return false
+    this.#dressed = dress
+    // The margin never shrinks during a run, or the frame would jump whenever an entry came and went.
+    this.#legendHeight = Math.max(this.#legendHeight, bbox.width > 100 ? layOutLegend(entries, bbox.width).height : 0)
+    const pillars = this.layers.some((layer) => layer.kind === "pillars")
+    model.setv({
+      background_fill_color: color("card"),
+      border_fill_color: color("card"),
+      min_border_top: Math.round(this.#legendHeight + (pillars ? 17 : 6) * unit),
+      min_border_left: Math.round((look[1].visible ? 60 : 8) * unit),
+      min_border_right: Math.round((look[0].visible ? 16 : 8) * unit),
+      min_border_bottom: Math.round((pillars ? 32 : 6) * unit),
+    })
+    for (const [k, axis] of [model.below[0], model.left[0]].entries()) {
+      const { label, log, names, visible } = look[k]
+      const room = k ? bbox.height - this.#legendHeight - 40 : bbox.width - 60
+      const count = names.length || Math.max(2, Math.min(7, Math.round(room / (k ? 55 : 80) / unit)))
+      axis.ticker.setv({ tags: [{ log, names }], min_interval: log || names.length ? 1 : 0, desired_num_ticks: count })
+      axis.setv({ ...axisStyle(unit), axis_label: label.replace(/\$\$|\\[[(]/g, ""), visible })
+      model.center[k].setv({ grid_line_color: color("ink"), grid_line_alpha: 0.06, visible })
+    }
+    return true
+  }
+
+  #stage() {
+    return { space: this.space, selection: this.shared.selection ?? [], hovered: this.shared.hovered ?? null }
+  }
+
+  #paintStill(ctx) {
+    if (!this.scene) return
+    const stage = this.#stage()
+    stage.space.paintAxes?.(ctx, this.scene.axes.map((axis) => axis.label))
+    paintLayers(ctx, this.layers.filter((layer) => layer.still), stage)
+    paintLegend(ctx, layOutLegend(this.#legend(), this.view.bbox.width).placed)
+    // Bokeh repaints by itself when the window changes size, and the legend may then need other margins.
+    this.wake()
+  }
+
+  #paintMoving(ctx) {
+    if (!this.scene) return
+    const stage = this.#stage()
+    const moving = this.layers.flatMap((layer) => {
+      if (layer.still) return []
+      if (layer.id === this.pinned?.id) {
+        layer = { ...layer, shown: layer.shown.slice() }
+        layer.shown.set(this.pinned.point, Math.min(2 * this.pinned.index, layer.shown.length - 2))
+      }
+      const trailed = layer.kind === "solutions" && this.scene.trails
+      return trailed ? [{ ...TRAIL, shown: this.#trails.lines(layer.shown, stage.space.dimensions) }, layer] : [layer]
+    })
+    paintLayers(ctx, moving, stage)
+    this.paintGesture?.(ctx)
+  }
+}
+
+function axisStyle(unit) {
+  return {
+    axis_line_color: color("line"),
+    major_tick_line_color: color("line"),
+    major_tick_in: 0,
+    major_tick_out: 4,
+    major_label_standoff: 3,
+    major_label_text_color: color("muted"),
+    major_label_text_font: family(),
+    major_label_text_font_size: `${Math.round(10.5 * unit)}px`,
+    axis_label_standoff: 3,
+    axis_label_text_color: color("ink"),
+    axis_label_text_font: family(),
+    axis_label_text_font_size: `${Math.round(12 * unit)}px`,
+    axis_label_text_font_style: "normal",
+  }
+}

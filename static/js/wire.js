@@ -1,0 +1,47 @@
+// Actions to the server, and its messages to whoever listens. `app/stream.py` is the other end.
+
+import { documentReady, onConnectionLost, onMessage, sendMessage } from "#internals"
+
+const TYPES = { u1: Uint8Array, f8: Float64Array }
+const listeners = new Map()
+let connected = false
+let early = []
+
+// `passing` marks one of a drag's many actions, which the server may skip for a newer one.
+export function act(action, values = {}, passing = false) {
+  const text = JSON.stringify([action, values, passing])
+  connected ? sendMessage(text) : early?.push(text)
+}
+
+// The callback gets that key's value, and the whole message.
+export function listen(key, callback) {
+  listeners.set(key, [...(listeners.get(key) ?? []), callback])
+}
+
+export function announce(message) {
+  for (const [key, value] of Object.entries(message)) {
+    for (const callback of listeners.get(key) ?? []) callback(value, message)
+  }
+}
+
+export function unpack(text, buffer) {
+  return JSON.parse(text, (_, value) => {
+    if (!value?.$) return value
+    const [type, offset, shape] = value.$
+    const length = shape.reduce((product, size) => product * size, 1)
+    return Object.assign(new TYPES[type](buffer, offset, length), { shape })
+  })
+}
+
+export async function connect() {
+  await documentReady()
+  onMessage(({ text, data }) => announce(unpack(text, data)))
+  onConnectionLost(() => {
+    connected = false
+    announce({ lost: true })
+  })
+  connected = true
+  act("page.hello", { search: location.search })
+  early.forEach(sendMessage)
+  early = null
+}

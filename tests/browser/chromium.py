@@ -1,0 +1,27 @@
+"""Finds Chrome or Chromium for the browser tests. As a script, it installs Playwright's own if there is none."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+COMMANDS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+PLACES = (
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+)
+
+
+def installed():
+    """The path of the system's browser, or None for Playwright's own."""
+    found = [os.environ.get("CHROME"), *map(shutil.which, COMMANDS), *PLACES]
+    return next((path for path in found if path and Path(path).exists()), None)
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=installed(), args=["--disable-gpu"])
+
+
+if __name__ == "__main__" and installed() is None:
+    sys.exit(subprocess.call([sys.executable, "-m", "playwright", "install", "chromium"]))

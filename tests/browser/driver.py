@@ -1,0 +1,178 @@
+"""A server in its own process, and a visitor who uses it with a real mouse. The benchmarks use these too."""
+
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import numpy as np
+
+ROOT = Path(__file__).parents[2]
+PATIENCE_MS = 90_000  # a first use may have to compile
+
+LAYER = "paretoscope.plots.get(plot)?.layers.find((each) => each.id === id)"
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Server:
+    def __init__(self, process, port, log):
+        self.process, self.url, self._log = process, f"http://127.0.0.1:{port}/app", log
+
+    @property
+    def log(self):
+        return self._log.read_text("utf-8")
+
+
+@contextmanager
+def serving(*command, cwd=ROOT, env=None):
+    """`panel serve app`, or another command that takes --port."""
+    port = free_port()
+    panel = [sys.executable, "-m", "panel", "serve", "app", "--address", "127.0.0.1"]
+    command = command or [*panel, "--allow-websocket-origin", f"127.0.0.1:{port}"]
+    with tempfile.TemporaryDirectory() as folder, open(log := Path(folder) / "log", "w") as output:
+        process = subprocess.Popen([*command, "--port", str(port)], cwd=cwd, env=env, stdout=output, stderr=output)
+        try:
+            while True:
+                assert process.poll() is None, log.read_text()
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.1)
+            yield Server(process, port, log)
+        finally:
+            process.terminate()
+            process.wait()
+
+
+class Visitor:
+    """One browser tab. `faults` collects console errors, and requests to anything but the server."""
+
+    def __init__(self, context, server):
+        self.page, self.server, self.faults = context.new_page(), server, []
+        self.page.set_default_timeout(PATIENCE_MS)
+        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
+        self.page.on("request", self._check)
+
+    def _check(self, request):
+        if request.url.startswith("http") and urlsplit(request.url).netloc != urlsplit(self.server.url).netloc:
+            self.faults.append(f"Outside request: {request.url}")
+
+    def open(self, url=None, **query):
+        self.page.goto(url or f"{self.server.url}?{urlencode(query)}")
+        self.until("window.paretoscope?.tally.frames > 0")
+        return self.settle()
+
+    def until(self, condition, argument=None):
+        """Wait for a JavaScript expression to hold."""
+        self.page.wait_for_function(condition, arg=argument)
+
+    def eventually(self, holds):
+        """Wait for a Python function to return something true, and return that."""
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while not (result := holds()):
+            assert time.monotonic() < deadline, "It never came true."
+            self.page.wait_for_timeout(50)
+        return result
+
+    def settle(self):
+        """Wait until the server has answered all that was done so far, and the plots are at rest."""
+        self.page.evaluate("paretoscope.answered()")
+        self.until("paretoscope.shared.playing || paretoscope.atRest()")
+        return self
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def press(self, name):
+        self.button(name).click()
+        return self.settle()
+
+    def type(self, selector, text):
+        self.page.fill(selector, str(text))
+        self.page.press(selector, "Enter")
+        return self.settle()
+
+    def choose(self, selector, value):
+        self.page.select_option(selector, value)
+        return self.settle()
+
+    def slide(self, label, share):
+        """Click a slider at this share of its length."""
+        box = self.page.get_by_label(label, exact=True).locator("visible=true").bounding_box()
+        self.page.mouse.click(box["x"] + 2 + share * (box["width"] - 4), box["y"] + box["height"] / 2)
+        return self.settle()
+
+    def play_until(self, iteration):
+        self.press("Play")
+        self.until("(least) => paretoscope.shared.index >= least", iteration)
+        return self.press("Pause")
+
+    @property
+    def iteration(self):
+        return self.page.evaluate("paretoscope.shared.index")
+
+    @property
+    def selection(self):
+        return self.page.evaluate("[...paretoscope.shared.selection]")
+
+    @property
+    def query(self):
+        self.page.wait_for_timeout(250)
+        return dict(parse_qsl(urlsplit(self.page.url).query))
+
+    @property
+    def notices(self):
+        return self.page.inner_text("#notices")
+
+    def readout(self, name):
+        return float(self.page.inner_text(f"#readout-{name} dd").replace(",", "").replace("−", "-"))
+
+    def points(self, plot, layer="solutions"):
+        """A layer's values, a row for each point."""
+        values, shape = self.page.evaluate(
+            f"([plot, id]) => [[...{LAYER}.points], {LAYER}.points.shape]", [plot, layer]
+        )
+        return np.reshape(np.array(values, float), shape)
+
+    def extra(self, plot, layer, name):
+        return self.page.evaluate(f"([plot, id, name]) => [...{LAYER}.extra[name]]", [plot, layer, name])
+
+    def layers(self, plot):
+        return self.page.evaluate("(plot) => paretoscope.plots.get(plot).layers.map((layer) => layer.id)", plot)
+
+    def pixel(self, plot, point):
+        """Where on the page a point of the plot is."""
+        script = """([name, point]) => {
+            const plot = paretoscope.plots.get(name)
+            const [{ xs, ys }, { left, top }] = [plot.space.project(point), plot.host.getBoundingClientRect()]
+            return [left + xs[0], top + ys[0]]
+        }"""
+        return np.array(self.page.evaluate(script, [plot, [float(value) for value in point]]))
+
+    def picture(self, plot):
+        return self.page.locator(f'[data-plot="{plot}"]').screenshot()
+
+    @contextmanager
+    def dragging(self, *path):
+        """The button is down, at the end of this path of pixels, inside the block."""
+        self.page.mouse.move(*path[0])
+        self.page.mouse.down()
+        for pixel in path[1:]:
+            self.page.mouse.move(*pixel, steps=4)
+        yield self.settle()
+        self.page.mouse.up()
+        self.settle()
+
+    def drag(self, *path):
+        with self.dragging(*path):
+            return self
