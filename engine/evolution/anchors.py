@@ -15,7 +15,9 @@ from paretoscope.problems.problem import Array, Problem
 TRADE_OFF = 0.04  # the most that an objective weighs with an anchor that does not look after it
 EASING = 0.25  # the share of the way, in logarithms, that a span moves in a generation
 MAX_SHRINKING = 0.1  # where anchors coincide for a while, a span must not vanish at once
-LEAST_SHARE_OF_REACH = 0.1  # one span that collapsed would keep every other anchor from its corner
+LEAST_SHARE_OF_REACH = 0.3  # one span that collapsed would keep every other anchor from its corner
+SNAPPED_SHARE = 0.25  # of the leaps
+MAX_SNAP = 0.4  # of a variable's range
 MIN_SPAN = 1e-12
 MAX_SCALED = 1e100  # leaves room to square it
 
@@ -52,7 +54,9 @@ class Anchors:
         slight = TRADE_OFF * scaled / (1 + scaled)
         wide = scaled * (self.span / self.reach)
         off_axis = wide @ others / (wide + 1 / MAX_SCALED)
-        costs = np.hstack([scaled + slight @ others, scaled @ others + slight, off_axis + slight])
+        # The distance to the axis: on a concave front, a plain sum has a local minimum at every other corner.
+        from_axis = np.sqrt(wide**2 @ others)
+        costs = np.hstack([scaled + slight @ others, from_axis + slight, off_axis + slight])
         self.solutions = best.taken(costs.argmin(axis=0))
         if best.violation[0] == 0:
             F = self.solutions.F - self.ideal
@@ -61,12 +65,20 @@ class Anchors:
             self.span = _eased(self.span, np.maximum(ends, LEAST_SHARE_OF_REACH * self.reach))
 
     def leaps(self, count: int, problem: Problem, rng: np.random.Generator) -> Array:
-        """Anchors with one variable drawn anew. Half land on a bound, where the ends of a front tend to lie."""
+        """Anchors thrown toward the bounds, where the ends of a front tend to lie.
+
+        Most have one variable drawn anew, which half the time lands on a bound. In the rest, all variables near a
+        bound snap to it: with many objectives, a corner is too many single steps away.
+        """
         X = self.solutions.X[rng.integers(len(self.solutions.X), size=count)]
-        columns = rng.integers(problem.n_var, size=count)
-        low, high = problem.lower[columns], problem.upper[columns]
-        X[np.arange(count), columns] = (low + rng.uniform(-0.5, 1.5, count) * (high - low)).clip(low, high)
-        return X
+        lower, upper = problem.lower, problem.upper
+        snapped, redrawn = np.split(X, [rng.binomial(count, SNAPPED_SHARE)])
+        near = rng.uniform(0, MAX_SNAP, (len(snapped), 1)) * (upper - lower)
+        snapped[:] = np.where(snapped - lower < near, lower, np.where(upper - snapped < near, upper, snapped))
+        columns = rng.integers(problem.n_var, size=len(redrawn))
+        shares = rng.uniform(-0.5, 1.5, len(redrawn))
+        redrawn[np.arange(len(redrawn)), columns] = lower[columns] + shares * (upper - lower)[columns]
+        return X.clip(lower, upper)
 
 
 def _eased(old: Array, new: Array) -> Array:

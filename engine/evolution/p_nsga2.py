@@ -14,6 +14,7 @@ from paretoscope.engine.evolution.genetic import Generation, GeneticAlgorithm, S
 from paretoscope.engine.evolution.hyperplane import TINY, extreme_rows, project
 from paretoscope.engine.evolution.sorting import fronts, seated, squared_distance
 from paretoscope.engine.evolution.targets import claim_targets, place_targets
+from paretoscope.engine.evolution.variation import nudged
 from paretoscope.engine.parts import Hyperplane, Preferences
 from paretoscope.engine.preferences import as_part, check_preferences, log_preference_values, preference_values
 from paretoscope.problems.compiled import kernel
@@ -22,6 +23,8 @@ from paretoscope.problems.problem import Array, Problem
 # Under the density rule, these shares of the children go to the anchors.
 BRED_SHARE = 0.15
 LEAP_SHARE = 0.1
+# And this share is members with a nudge. A usual child lands off its parent's ray, which hides a small gain.
+NUDGED_SHARE = 0.1
 
 
 @dataclass
@@ -107,8 +110,12 @@ class PNsga2(GeneticAlgorithm[Preferring]):
     def children(self, state: Preferring, count: int, context: Context) -> Array:
         X = super().children(state, count, context)
         if self.rule == "density":
-            leaps = context.rng.binomial(count, LEAP_SHARE)
-            X[count - leaps :] = state.anchors.leaps(leaps, context.problem, context.rng)
+            problem, rng = context.problem, context.rng
+            leaps, nudges, _ = rng.multinomial(count, [LEAP_SHARE, NUDGED_SHARE, 1 - LEAP_SHARE - NUDGED_SHARE])
+            members = state.members.X[rng.integers(len(state.members.X), size=nudges)]
+            X[count - leaps - nudges :] = np.concatenate(
+                (state.anchors.leaps(leaps, problem, rng), nudged(members, problem.lower, problem.upper, rng))
+            )
         return X
 
     def survivors(self, state: Preferring, pool: Solutions, context: Context) -> Solutions:

@@ -6,6 +6,7 @@ from paretoscope.problems.compiled import kernel
 from paretoscope.problems.problem import Array
 
 ATTEMPTS = 10  # at a child that is no copy of a parent
+NUDGE_EXPONENTS = (-5, -1)
 
 
 @kernel
@@ -59,3 +60,12 @@ def offspring(
             if unlike_first and unlike_second:
                 break
     return children
+
+
+def nudged(X: Array, lower: Array, upper: Array, rng: np.random.Generator) -> Array:
+    """Each row with one variable moved, by a share of its range that is as likely of one magnitude as another."""
+    count, columns = len(X), rng.integers(X.shape[1], size=len(X))
+    steps = rng.standard_normal(count) * 10 ** rng.uniform(*NUDGE_EXPONENTS, count)
+    moved = X.copy()
+    moved[np.arange(count), columns] += steps * (upper - lower)[columns]
+    return moved.clip(lower, upper)
