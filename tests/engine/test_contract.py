@@ -5,13 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from paretoscope.engine import Run, algorithm_names
+from paretoscope.engine import Run
 from paretoscope.engine.parts import Curve, Preferences
 from paretoscope.engine.registry import ALGORITHMS
 from paretoscope.engine.settings import from_text, settings_of, to_text
 from paretoscope.problems import InputError, get_problem
-
-pytestmark = pytest.mark.parametrize("algorithm", algorithm_names())
 
 
 def start(algorithm, problem=None, seed=3, **options):

@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from paretoscope.engine import Run, algorithm_names
+from paretoscope.engine import Run
 from paretoscope.engine.survey import estimate_box
 from paretoscope.problems import InputError, from_function
 
@@ -25,7 +25,6 @@ def outcome(run):
     return it.X.tolist(), it.hypervolume, it.evaluations, it.failures, run.first_error
 
 
-@pytest.mark.parametrize("algorithm", algorithm_names())
 def test_a_slow_function_reports_each_point_and_an_executor_changes_nothing(algorithm):
     calls, reports = [], []
     problem = from_function(lambda x: calls.append(1) or opposed(x), SQUARE)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from pymoo.problems.multi import BNH
 
-from paretoscope.engine import Run, algorithm_names
+from paretoscope.engine import Run
 from paretoscope.engine.files import container, saved_run
 from paretoscope.engine.files.export import history_csv, script
 from paretoscope.engine.files.saved_run import from_bytes, to_bytes
@@ -43,7 +43,6 @@ def edited(data, place, value):
     return container.pack(document, arrays)
 
 
-@pytest.mark.parametrize("algorithm", algorithm_names())
 def test_saved_opened_and_continued_equals_the_uninterrupted_run(algorithm, monkeypatch):
     kind = ALGORITHMS[algorithm]
     run = Run(get_problem("zdt1", n_var=4), algorithm, seed=3, initial=[[0.5] * 4], max_evaluations=10**7)

@@ -1,17 +1,15 @@
 """The ordinary trouble of a user's own problem, for every registered algorithm with its defaults."""
 
-from functools import cache
-
 import numpy as np
 import pytest
 
-from paretoscope.engine import Run, algorithm_names, indicators
+from paretoscope.engine import Run, indicators
 from paretoscope.engine.files import saved_run
 from paretoscope.engine.parts import Archive, Population, Preferences
 from paretoscope.engine.registry import ALGORITHMS
 from paretoscope.problems import InputError, from_function, parse_problem
 
-pytestmark = [pytest.mark.parametrize("algorithm", algorithm_names()), pytest.mark.filterwarnings("error")]
+pytestmark = pytest.mark.filterwarnings("error")
 
 SQUARE = [(0, 1), (0, 1)]
 ALONG = np.linspace(0, 1, 50)
@@ -34,11 +32,6 @@ def played(algorithm, problem):
     return run
 
 
-@cache
-def untroubled(algorithm):
-    return played(algorithm, problem_of(wells)).current
-
-
 def assert_solves_the_wells(it, F, within=0.04):
     """Ten points spread ideally have an IGD+ of 0.018. A method that follows preferences covers a part alone."""
     assert indicators.igd_plus(F[it.feasible], FRONT) < within + 0.05 * bool(it.part(Preferences))
@@ -46,7 +39,7 @@ def assert_solves_the_wells(it, F, within=0.04):
 
 
 def test_a_maximised_objective_keeps_the_users_sign(algorithm):
-    signs, plain = np.array([-1, 1]), untroubled(algorithm)
+    signs, plain = np.array([-1, 1]), played(algorithm, problem_of(wells)).current
     it = played(algorithm, problem_of(lambda X: wells(X) * signs, maximize="f1")).current
     assert_solves_the_wells(plain, plain.F)
     np.testing.assert_array_equal(it.F, plain.F * signs)
