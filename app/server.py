@@ -32,9 +32,10 @@ def serve(
     origins: list[str] | None = None,
     lessons: Path | None = None,
     show: bool = False,
+    recipes: dict[str, dict[str, Any]] | None = None,
 ) -> None:
     """Serve until interrupted."""
     try:
-        start_server(Offer(problems, lessons), port, address, origins, show=show)
+        start_server(Offer(problems, lessons, recipes or {}), port, address, origins, show=show)
     except OSError as error:
         raise InputError(f"Cannot listen on {address}:{port} ({error.strerror}). Try another --port.") from None

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
 from paretoscope.app.compiling import report_compiling
@@ -29,6 +29,7 @@ class Offer:
 
     problems: Mapping[str, Problem] = field(default_factory=dict)
     lessons: Path | None = None
+    recipes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # how a worker rebuilds each problem
 
 
 class Abandoned(Exception):
@@ -47,7 +48,7 @@ class Session:
         self._thread: threading.Thread | None = None
         self._closed = self._hidden = self._stale_plots = self._stale_panels = False
         self._next_turn = self._next_live_panels = self._next_progress = 0.0
-        self._waiting_for = ""
+        self._waiting_for = "Starting…"  # as the page says at first
         self._pinged = 0
 
     # These two are called on the server's event loop.
@@ -77,12 +78,18 @@ class Session:
     # The rest runs on the session's own thread.
 
     def get(self, kind: type[AnyController]) -> AnyController:
-        """This visitor's controller of that kind, made on first use."""
+        """This visitor's controller of that kind, made on first use. A tab in front stands in for the one it extends."""
+        return self._tab if isinstance(self._tab, kind) else self._own(kind)
+
+    def _own(self, kind: type[AnyController]) -> AnyController:
         if kind.name not in self._controllers:
             self._controllers[kind.name] = kind(self)
         controller = self._controllers[kind.name]
         assert isinstance(controller, kind)
         return controller
+
+    def in_front(self, tab: Tab) -> bool:
+        return tab is self._tab
 
     def notice(self, text: str) -> None:
         self.stream.tell(notice=text)
@@ -119,7 +126,7 @@ class Session:
         self._pinged = int(number)
 
     def show_tab(self, name: str, query: Mapping[str, str] | None = None) -> None:
-        tab = self.get(self._kinds[name])
+        tab = self._own(self._kinds[name])
         assert isinstance(tab, Tab)
         self._tab = tab
         self.stream.tell(tab=name)
@@ -231,7 +238,8 @@ class Session:
         rest = {}
         scenes = tab.scenes()
         if everything:
-            for controller in list(self._controllers.values()):
+            # The front tab has the last word on a region that tabs share.
+            for controller in sorted(self._controllers.values(), key=lambda each: each is tab):
                 panels |= controller.panels()
             place = {} if tab.name == "explore" else {"tab": tab.name}
             rest["link"] = urlencode(place | tab.query() | {"v": LINK_VERSION}, safe=",[]")

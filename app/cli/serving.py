@@ -1,11 +1,13 @@
 """The command `serve`."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from paretoscope.problems import InputError, Problem, load_problems
+from paretoscope.engine.studies.jobs import build_problem, file_recipes
+from paretoscope.problems import InputError
 from paretoscope.problems.problem import require_count
 
 MAX_PORT = 65_535
@@ -26,13 +28,18 @@ def serve(
     require_count("--port", port, 0, MAX_PORT)
     if lessons and not lessons.is_dir():
         raise InputError(f"There is no folder {lessons}.")
-    problems: dict[str, Problem] = {}
+    recipes: dict[str, dict[str, Any]] = {}
     for file in files or ():
-        for name, problem in load_problems(file).items():
-            if name in problems:
+        for name, recipe in file_recipes(file).items():
+            if name in recipes:
                 raise InputError(f"{file} defines {name}, as an earlier file does; rename one of them.")
-            problems[name] = problem
+            recipes[name] = recipe
+    # Formulas are named after their file, which a recipe does not hold.
+    built = {name: build_problem(recipe) for name, recipe in recipes.items()}
+    problems = {name: each if each.name == name else replace(each, name=name) for name, each in built.items()}
 
     from paretoscope.app import server  # Panel takes seconds to import, and no other command needs it
 
-    server.serve(problems, port=port, address=address, origins=origins or [], lessons=lessons, show=show)
+    server.serve(
+        problems, port=port, address=address, origins=origins or [], lessons=lessons, show=show, recipes=recipes
+    )

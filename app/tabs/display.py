@@ -37,18 +37,7 @@ class Display(Controller):
 
     @action()
     def axis(self, name: str, value: str) -> None:
-        """`name` is "variables" or "objectives", and then 0 or 1. The value "all" asks for 3-D."""
-        look, problem = self._board.look, self._board.run.problem
-        space, side = name.split()
-        count, columns = (problem.n_var, look.variables) if space == "variables" else (problem.n_obj, look.objectives)
-        if value == "all" and space == "objectives" and count == 3:
-            look.objectives = (0, 1, 2)
-            return
-        pair, column = list(columns[:2]), int(value) % count
-        if column in pair:
-            pair[pair.index(column)] = pair[int(side)]
-        pair[int(side)] = column
-        setattr(look, "variables" if space == "variables" else "objectives", tuple(pair))
+        self._board.look.pick_axis(self._board.run.problem, name, value)
 
     @action()
     def measure(self, value: str) -> None:

@@ -13,6 +13,7 @@ from paretoscope.app.drawing import Scene
 from paretoscope.app.fragments import render
 from paretoscope.app.setup import Setup, built_in, read_link, read_reference, read_seed, resized
 from paretoscope.app.tabs.fields import OWN_FORMULA, algorithm_menu, problem_menu, setting_fields
+from paretoscope.app.tabs.list_settings import edited_gaussians, ticked
 from paretoscope.app.transport import SPEEDS, PlayingTab
 from paretoscope.app.views.bezier import height_scale
 from paretoscope.app.views.board import LAYERS, Board
@@ -138,10 +139,7 @@ class Explore(PlayingTab):
     @action()
     def tick(self, name: str, variable: str, value: bool) -> None:
         """Add a variable to a setting that lists variables, or take it out."""
-        names = [variable.name for variable in self.run.problem.variables]
-        listed = {names[item] if isinstance(item, int) else item for item in self.run.settings[name]}
-        listed = {variable} if name == "base" and value else listed | {variable} if value else listed - {variable}
-        self.change(**{name: [each for each in names if each in listed]})
+        self.change(**{name: ticked(self.run.problem, name, self.run.settings[name], variable, value)})
 
     @action()
     def prefer(self, preferences: list[Any], name: str | None = None) -> None:
@@ -151,17 +149,7 @@ class Explore(PlayingTab):
     def gaussian(self, name: str, number: str, entry: str, value: str = "") -> None:
         """Edit one Gaussian by typing: `entry` is centre, spread, add or remove."""
         preferences, count = self.run.settings["preferences"], self.run.problem.n_obj
-        if entry == "add":
-            preferences.append([[round(1 / count, 3)] * count, 0.1])
-        elif entry == "remove":
-            del preferences[int(number)]
-        else:
-            try:
-                typed = [float(part) for part in value.replace(",", " ").split()]
-            except ValueError:
-                raise InputError(f"A {entry} is numbers separated by commas, not {value[:40]!r}.") from None
-            preferences[int(number)][entry == "spread"] = typed[0] if entry == "spread" and len(typed) == 1 else typed
-        self.change(preferences=preferences)
+        self.change(preferences=edited_gaussians(preferences, count, number, entry, value))
 
     @action()
     def reference(self, name: str, value: str) -> None:

@@ -1,13 +1,14 @@
 """How the visitor has chosen to look at a run, and what all views draw alike."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from paretoscope.app.drawing import Layer
 from paretoscope.engine import Iteration
 from paretoscope.engine.evaluator import attempt
-from paretoscope.engine.parts import Curve, Hyperplane
+from paretoscope.engine.parts import Curve, Hyperplane, Model
 from paretoscope.problems.problem import Array, Objective, Problem, Variable
 
 NON_DOMINATED, DOMINATED, INFEASIBLE, SKIPPED = range(4)  # as in paint.js
@@ -41,6 +42,19 @@ class Look:
     def at(cls, problem: Problem) -> "Look":
         objectives = (0, 1, 2) if problem.n_obj == 3 else (0, 1)
         return cls((0, min(1, problem.n_var - 1)), objectives, np.full(problem.n_obj, 0.5))
+
+    def pick_axis(self, problem: Problem, name: str, value: str) -> None:
+        """`name` is "variables" or "objectives", and then 0 or 1. The value "all" asks for 3-D."""
+        space, side = name.split()
+        count, columns = (problem.n_var, self.variables) if space == "variables" else (problem.n_obj, self.objectives)
+        if value == "all" and space == "objectives" and count == 3:
+            self.objectives = (0, 1, 2)
+            return
+        pair, column = list(columns[:2]), int(value) % count
+        if column in pair:
+            pair[pair.index(column)] = pair[int(side)]
+        pair[int(side)] = column
+        setattr(self, "variables" if space == "variables" else "objectives", tuple(pair))
 
     def selected(self, it: Iteration) -> Array:
         return self.selection[self.selection < len(it.X)]
@@ -76,24 +90,24 @@ def thinned(rows: Array, most: int = MAX_BACKGROUND_POINTS) -> Array:
     return rows[:: -(-len(rows) // most) or 1]
 
 
-def styling(it: Iteration) -> dict[str, Array]:
-    """What decides each solution's mark."""
+def styling(it: Iteration, rows: Array | slice = slice(None)) -> dict[str, Any]:
+    """What decides each solution's mark, and the kinds of mark for the legend."""
     status = np.where(it.non_dominated, NON_DOMINATED, DOMINATED).astype(np.uint8)
     if curve := it.part(Curve):
         status[:] = SKIPPED
         status[curve.order] = NON_DOMINATED
     status[it.violation > 0] = INFEASIBLE
     plane = it.part(Hyperplane)
-    return {"status": status} | ({"shade": plane.preference} if plane else {})
+    kinds = [NON_DOMINATED, SKIPPED if curve else DOMINATED] + [INFEASIBLE] * bool(
+        it.problem.constraints or it.failures
+    )
+    return {"status": status[rows], "kinds": kinds} | ({"shade": plane.preference[rows]} if plane else {})
 
 
 def solutions_layer(it: Iteration, points: Array, drag: str = "") -> Layer:
-    kinds = [NON_DOMINATED, SKIPPED if it.part(Curve) else DOMINATED]
-    kinds += [INFEASIBLE] if it.problem.constraints or it.failures else []
-    size = float(np.clip(14 / len(points) ** 0.3, 1.3, 5))
-    return Layer(
-        "solutions", "solutions", points, size=size, glide=True, drag=drag, extra=styling(it) | {"kinds": kinds}
-    )
+    # A learned set is a continuum, which large dots would hide.
+    size = float(np.clip(14 / len(points) ** 0.3, 1.3, 2.2 if it.part(Model) else 5))
+    return Layer("solutions", "solutions", points, size=size, glide=True, drag=drag, extra=styling(it))
 
 
 def marker_layer(point: Array) -> Layer:

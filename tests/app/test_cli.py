@@ -174,4 +174,5 @@ def test_serve_hands_its_problems_and_options_to_the_server(cli, monkeypatch):
     monkeypatch.setattr(paretoscope.app, "server", server, raising=False)
     cli("serve beam.txt two_problems.py --port 8000 --allow-origin a.test --allow-origin b.test:80")
     options = {"port": 8000, "address": "127.0.0.1", "origins": ["a.test", "b.test:80"], "lessons": None, "show": False}
+    assert list(calls[0][1].pop("recipes")) == ["beam", "partly", "whole"]
     assert calls == [(["beam", "partly", "whole"], options)]
