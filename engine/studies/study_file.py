@@ -1,9 +1,7 @@
 """Study files: problems × configurations × seeds, in TOML."""
 
 import sys
-import tomllib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,14 +12,14 @@ from paretoscope.engine.settings import configure, settings_of, to_text
 from paretoscope.engine.studies import measures
 from paretoscope.engine.studies.jobs import Setup, build_problem, file_recipes
 from paretoscope.engine.studies.study import MAX_SEEDS, Cell, Study, Table
-from paretoscope.engine.studies.toml_lines import Place, line_of
+from paretoscope.engine.studies.toml_lines import Place
+from paretoscope.engine.studies.toml_reader import TomlReader
 from paretoscope.problems.catalogue import MAX_OBJECTIVES, MAX_VARIABLES
 from paretoscope.problems.problem import InputError, Problem, require_count
 from paretoscope.problems.text import decode, read_bytes, tidy
 
 VERSION = 1
 DEFAULT_SEEDS = 10
-MAX_LABEL = 200
 ENDINGS = ("max_evaluations", "max_iterations", "target")
 STUDY_KEYS = ("problems", "algorithms", "seeds", *ENDINGS, "measures", "statistic", "title", "version")
 PROBLEM_KEYS = ("name", "text", "file", "label", "n_var", "n_obj", "reference", *ENDINGS)
@@ -63,29 +61,14 @@ def _finite(value: Any) -> bool:
     return type(value) in (int, float) and abs(value) <= sys.float_info.max
 
 
-class _Reader:
+class _Reader(TomlReader):
+    subject = "study"
+
     def __init__(self, text: str, name: str, folder: Path | None, limits: Limits) -> None:
-        self.text, self.name, self.folder, self.limits = text, name, folder, limits
+        self.folder, self.limits = folder, limits
         if len(text) > limits.characters:
             raise InputError(f"{name}: the text is longer than the limit of {limits.characters:,} characters.")
-        try:
-            self.data = tomllib.loads(text)
-        except ValueError as error:
-            reason = str(error).replace("end of document", f"line {len(text.splitlines())}, the end")
-            raise InputError(f"{name} is not valid TOML: {reason}.") from None
-        except RecursionError:
-            raise InputError(f"{name} is nested too deeply.") from None
-
-    def mistake(self, place: Place, message: object) -> InputError:
-        line, key = line_of(self.text, place), ".".join(part for part in place if isinstance(part, str))
-        return InputError(f"{self.name}{f', line {line}' if line else ''}, key {key[:MAX_LABEL]!r}: {message}")
-
-    @contextmanager
-    def at(self, *place: str | int) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise self.mistake(place, error) from None
+        super().__init__(text, name, STUDY_KEYS)
 
     def study(self) -> Study:
         data = self.data
@@ -111,19 +94,6 @@ class _Reader:
             raise self.mistake(("problems",), f"Problems × algorithms may be at most {self.limits.cells:,}.")
         if cells * seeds > self.limits.runs:
             raise self.mistake(("seeds",), f"Problems × algorithms × seeds may be at most {self.limits.runs:,}.")
-
-    def only(self, table: dict[str, Any], place: Place, keys: Iterable[str]) -> None:
-        for key in table:
-            if key not in keys:
-                # TOML puts every key below a [header] in that table, which is easily overlooked.
-                hint = " A key of the whole study goes above the first [header]." * bool(place and key in STUDY_KEYS)
-                raise self.mistake((*place, key), f"This key is unknown here. Choose from: {', '.join(keys)}.{hint}")
-
-    def words(self, table: dict[str, Any], place: Place, key: str) -> str:
-        value = table.get(key, "")
-        if not isinstance(value, str) or (key in ("label", "title") and len(value) > MAX_LABEL):
-            raise self.mistake((*place, key), f"It must be {'a short ' * isinstance(value, str)}text in quotes.")
-        return value
 
     def items(self, key: str) -> list[tuple[Place, dict[str, Any]]]:
         """The entries of a list, where a bare name stands for a table with that name."""
