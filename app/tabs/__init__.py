@@ -3,5 +3,6 @@
 from paretoscope.app.controller import Controller
 from paretoscope.app.tabs.display import Display
 from paretoscope.app.tabs.explore import Explore
+from paretoscope.app.tabs.lessons import Lessons
 
-CONTROLLERS: list[type[Controller]] = [Explore, Display]
+CONTROLLERS: list[type[Controller]] = [Explore, Lessons, Display]

@@ -1,0 +1,44 @@
+"""A lesson: a few steps, each with its words and its scene."""
+
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from paretoscope.app.setup import Setup
+
+PLOTS = {
+    "decision": "Decision space",
+    "objective": "Objective space",
+    "bezier": "Bézier curve",
+    "preference": "Preference",
+    "budget": "Who gets the evaluations",
+    "parallel": "Parallel coordinates",
+    "convergence": "Convergence",
+    "navigate": "Navigate",
+}
+PATH = "path"  # a layer that only lessons have
+READOUTS = ("iteration", "evaluations", "hypervolume", "smoothness", "constraint")
+
+
+@dataclass(frozen=True)
+class Step:
+    origin: str  # its file and line
+    title: str
+    text: Markup
+    task: Markup  # the thing to try
+    answer: Markup
+    setup: Setup
+    plots: tuple[str, ...]
+    layers: tuple[str, ...]
+    readouts: tuple[str, ...]
+    controls: tuple[str, ...]  # settings by name, "seed", "n_var" and "n_obj"
+    measure: str
+    speed: float  # iterations a second; 0 for a scene that is only dragged
+    pause_after: int | None  # evaluations
+
+
+@dataclass(frozen=True)
+class Lesson:
+    name: str  # in its link
+    title: str
+    steps: tuple[Step, ...]

@@ -1,0 +1,156 @@
+"""The Lessons tab: Explore with a run of its own, less on show, and a text in place of the sidebar."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from paretoscope.app.controller import action
+from paretoscope.app.drawing import Scene
+from paretoscope.app.fragments import render
+from paretoscope.app.lessons import additions
+from paretoscope.app.lessons.lesson import PATH, PLOTS, Step
+from paretoscope.app.lessons.shelf import read_shelf
+from paretoscope.app.setup import Setup, whole_number
+from paretoscope.app.tabs.explore import Explore
+from paretoscope.app.tabs.fields import setting_fields
+from paretoscope.app.views.board import LAYERS
+from paretoscope.app.views.measures import measures_for
+from paretoscope.engine import Run
+from paretoscope.problems import InputError
+
+if TYPE_CHECKING:
+    from paretoscope.app.session import Session
+
+
+class Lessons(Explore):
+    """While it is in front, the session hands it the actions of Explore, whose own run waits untouched."""
+
+    name = "lessons"
+
+    def __init__(self, session: "Session") -> None:
+        super().__init__(session)
+        self.shelf = read_shelf(session.offer.lessons, session.offer.problems)
+        self.lesson, self.number = self.shelf.lessons[next(iter(self.shelf.lessons))], 1
+        self._traces: dict[int, tuple[object, additions.Trace]] = {}  # by step, with what makes two comparable
+
+    @property
+    def current_step(self) -> Step:
+        return self.lesson.steps[self.number - 1]
+
+    def open(self, query: Mapping[str, str]) -> None:
+        if self._board is not None and not query:
+            return
+        name = query.get("lesson", self.lesson.name)
+        for lesson, step in ((name, query.get("step", 1)), (name, 1), *((other, 1) for other in self.shelf.lessons)):
+            try:
+                return self.go(lesson, step)
+            except InputError as error:
+                self.session.notice(str(error))
+
+    def query(self) -> dict[str, str]:
+        return {"lesson": self.lesson.name} | ({"step": str(self.number)} if self.number > 1 else {})
+
+    @action("replace")
+    def go(self, value: str, step: object = 1) -> None:
+        """Set the scene of a lesson's step. If it cannot start, the old one stays."""
+        lesson, number = self.shelf.lessons.get(str(value).lower()), whole_number("The step", step)
+        if lesson is None:
+            raise InputError(f"There is no lesson {str(value)[:40]!r}.")
+        if not 1 <= number <= len(lesson.steps):
+            raise InputError(f"The lesson “{lesson.title}” has no step {number}.")
+        wanted = lesson.steps[number - 1]
+        try:
+            run = wanted.setup.start(self.session.progress)
+        except InputError as error:
+            raise InputError(f"{wanted.origin}: {error}") from None
+        if lesson is not self.lesson:
+            self._traces.clear()
+        self.lesson, self.number, self.playing = lesson, number, False
+        self.start(wanted.setup, run)
+        self.set_pace(wanted.speed)
+        for layer in LAYERS:
+            self.board.switch(layer, layer in wanted.layers)
+        self._report_what_is_missing()
+
+    def _report_what_is_missing(self) -> None:
+        """Only a run can tell which plots and measures it has."""
+        step, measures = self.current_step, measures_for(self.run.current)
+        for plot in step.plots:
+            if plot not in self._plots():
+                self.session.notice(f"{step.origin}: {step.setup.kind.title} has no plot {plot!r}.")
+        if step.measure and step.measure not in measures:
+            choices = ", ".join(measures)
+            self.session.notice(f"{step.origin}: There is no measure {step.measure[:40]!r}. Choose from: {choices}.")
+
+    def start(self, setup: Setup, run: Run | None = None) -> None:
+        super().start(setup, run)
+        self.board.look.measure = self.current_step.measure
+
+    def advance(self) -> bool:
+        before, pause = self.run.evaluations, self.current_step.pause_after
+        return super().advance() and not (pause and before < pause <= self.run.evaluations)
+
+    @action("replace")
+    def to_explore(self) -> None:
+        """Hand the run over as it stands. The step starts afresh, since two tabs cannot steer one run."""
+        setup, run, notch, measure = self.setup, self.run, self.notch, self.board.look.measure
+        self.go(self.lesson.name, self.number)
+        self.session.show_tab(Explore.name)
+        explore = self.session.get(Explore)
+        explore.start(setup, run)
+        explore.playing, explore.notch, explore.board.look.measure = False, notch, measure
+
+    # Showing
+
+    def _plots(self) -> list[str]:
+        common = ("decision", "objective", "parallel", "convergence", "navigate", self.board.method_view)
+        return [plot for plot in self.current_step.plots if plot in common]
+
+    def scenes(self) -> dict[str, Scene]:
+        step, it, scenes = self.current_step, self.run.current, super().scenes()
+        if "navigate" not in step.plots:
+            scenes = {name: additions.without(scene, "marker") for name, scene in scenes.items()}
+        if PATH in step.layers:
+            scenes["decision"] = additions.with_path(scenes["decision"], it, self.board.look.variables)
+        if self.board.kind and self.board.kind.movable == "solution" and additions.scores_itself(it):
+            scenes["objective"] = additions.as_drawing_board(scenes["objective"], it)
+        if "convergence" in step.plots:
+            scenes["convergence"] = self._compared(scenes["convergence"])
+        # Explore draws in the same figures, and its axes and trails must not carry over.
+        return {name: replace(scenes[name], key=f"lesson {scenes[name].key}") for name in step.plots if name in scenes}
+
+    def _compared(self, convergence: Scene) -> Scene:
+        """Remember this step's curve, and put those of earlier steps with the same yardstick behind it."""
+        run, step, (name, measure) = self.run, self.current_step, self.board.measure
+        title = step.setup.kind.title
+        yardstick = run.problem.name, run.problem.recipe, name, run.current.reference.tolist()
+        past = next(layer.points for layer in convergence.layers if layer.id == "past")
+        if len(past) > 1:
+            self._traces[self.number] = yardstick, additions.Trace(title, past)
+        earlier = [
+            replace(trace, label=self.lesson.steps[number - 1].title) if trace.label == title else trace
+            for number, (other, trace) in sorted(self._traces.items())
+            if number < self.number and other == yardstick
+        ]
+        return additions.with_traces(convergence, earlier, measure, title, step.pause_after or 0)
+
+    def panels(self) -> dict[str, str]:
+        if self._board is None:
+            return {}
+        setup, names = self.setup, [*self.shelf.lessons, None]
+        fields = {field.name: field for field in setting_fields(setup.kind, setup.problem, self.run.settings)}
+        text = render(
+            "lesson",
+            shelf=self.shelf,
+            lesson=self.lesson,
+            number=self.number,
+            following=names[names.index(self.lesson.name) + 1],
+            setup=setup,
+            fields=fields,
+            errors=self.session.errors,
+        )
+        plots = {name: PLOTS[name] for name in self._plots() if name != "navigate"}
+        return super().panels() | {
+            "lesson": text,
+            "explore-plots": render("lesson-plots", plots=plots),
+        }
