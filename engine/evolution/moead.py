@@ -62,7 +62,7 @@ class Moead(LatticeAlgorithm[Decomposed]):
         default="tch",
         objects={"Tchebycheff": "tch", "PBI": "pbi"},
         label="Aggregation",
-        doc="Tchebycheff takes the worst weighted objective; PBI the distance along a ray, plus 5 times that beside it.",
+        doc="Tchebycheff: the worst weighted objective. PBI: the distance along a ray, plus 5 times that beside it.",
     )
     neighbours = param.Integer(
         20,
