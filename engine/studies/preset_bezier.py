@@ -72,7 +72,7 @@ def _bi_sphere(full: bool) -> Table:
 
 def _smoothness(wfg: Table) -> Table:
     cells = [replace(cell, published=Published(SMOOTHNESS[cell.column][int(cell.row[-1]) - 1])) for cell in wfg.cells]
-    return replace(wfg, name="smoothness", cells=cells, measure=measures.SMOOTHNESS)
+    return replace(wfg, name="smoothness", title=f"Smoothness on {wfg.title}", cells=cells, measure=measures.SMOOTHNESS)
 
 
 def study(full: bool) -> Study:

@@ -23,8 +23,8 @@ def wfg_table(name: str, title: str, methods: Mapping[str, Method], full: bool) 
     for i in range(9):
         for label, (algorithm, settings, means, deviations) in methods.items():
             setup = Setup(f"wfg{i + 1}", algorithm, {"set_size": 9, **settings}, max_evaluations=budget)
-            caveat = "" if full else "Published for 100 times this budget."
-            published = Published(means[i], deviations[i], AIM, caveat) if means else None
+            published = Published(means[i], deviations[i], AIM if full else None) if means else None
             cells.append(Cell(f"WFG{i + 1}", label, setup, published))
     measure = replace(measures.HYPERVOLUME, format=".2f")
-    return Table(name, f"{title}, {budget:,} evaluations", cells, PAPER_SEEDS if full else 2, measure)
+    note = "" if full else "The published values are for 100 times this budget, so they are not judged."
+    return Table(name, f"{title}, {budget:,} evaluations", cells, PAPER_SEEDS if full else 2, measure, note=note)
