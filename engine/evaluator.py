@@ -97,21 +97,21 @@ class Evaluator:
 
     def __call__(self, X: Array) -> Values:
         """Evaluate the rows of X, and count them."""
-        Y = self._counted(X)
+        Y, error = self._counted(X)
         if self.ledger.factors is None:
             self._calibrate(Y)
-        return self._values(Y)
+        return self._values(Y, error)
 
     def preview(self, X: Array) -> Values:
         """Evaluate for display alone: nothing is counted, so it must not steer the search."""
-        return self._values(self._outputs(X)[0])
+        return self._values(*self._outputs(X))
 
     def penalised(self, values: Values) -> Array:
         """Finite objectives for methods that know no constraints.
 
         Infeasible rows lie beyond the reference point, the farther the worse, and failed rows beyond those.
         """
-        if not values.violation.any():
+        if not np.count_nonzero(values.violation):
             return values.F
         penalty = 1 + np.log1p(np.minimum(values.violation, MAX_VALUE))
         beyond = self.reference + 1000 * penalty[..., None]
@@ -132,7 +132,7 @@ class Evaluator:
     def _exact_slopes(self, jacobian: Callable[[Array], Array], X: Array, values: Values) -> Array:
         full = jacobian(X.copy())
         J = full[:, : self._n_obj] * self.factors[:, None]
-        if values.violation.any():
+        if np.count_nonzero(values.violation):
             rows = np.flatnonzero(values.violation)
             broken = self._outputs(X[rows])[0][:, self._n_obj :, None] > 0
             J[rows] = np.where(broken, full[rows, self._n_obj :], 0).sum(axis=1, keepdims=True)
@@ -147,7 +147,7 @@ class Evaluator:
         probes.reshape(count, -1)[:, :: n_var + 1] = moved
         near = self(probes)
         change = near.F.reshape(count, n_var, -1) - values.F[:, None]
-        if values.violation.any():
+        if np.count_nonzero(values.violation):
             rows = np.flatnonzero(values.violation)
             change[rows] = (near.violation.reshape(count, n_var)[rows] - values.violation[rows, None])[..., None]
         return np.ascontiguousarray((change / (moved - X)[..., None]).transpose(0, 2, 1))
@@ -159,11 +159,11 @@ class Evaluator:
             Y, error = self._point_by_point(X)
         else:
             Y, error = attempt(self.problem.function, self._width, X)
-        if len(Y) and not np.abs(Y).max() < MAX_VALUE:
-            failed = ~(np.abs(Y) < MAX_VALUE).all(axis=1)
-            first = failed.argmax()
+        usable = np.abs(Y) < MAX_VALUE
+        if np.count_nonzero(usable) < Y.size:  # on small arrays, three times as fast as all() or any()
+            first = usable.all(axis=1).argmin()
             error = f"{error or f'The result was {Y[first].tolist()}'} at x = {X[first].tolist()}"
-            Y = np.where(failed[:, None], np.nan, Y)
+            Y = np.where(usable.all(axis=1, keepdims=True), Y, np.nan)
         return Y, error
 
     def _point_by_point(self, X: Array) -> tuple[Array, str]:
@@ -182,20 +182,20 @@ class Evaluator:
                 future.cancel()
         return Y, first_error
 
-    def _counted(self, X: Array) -> Array:
+    def _counted(self, X: Array) -> tuple[Array, str]:
         Y, error = self._outputs(X)
         self.ledger.evaluations += len(X)
         if error:
             self.ledger.failures += int(np.isnan(Y[:, 0]).sum())
             self.ledger.first_error = self.ledger.first_error or error
-        return Y
+        return Y, error
 
-    def _values(self, Y: Array) -> Values:
+    def _values(self, Y: Array, error: str) -> Values:
         if self._width == self._n_obj:
             F, violation = Y * self.factors, np.zeros(len(Y))
         else:
             F, violation = Y[:, : self._n_obj] * self.factors, Y[:, self._n_obj :].clip(min=0).sum(axis=1)
-        if math.isnan(F.sum()):
+        if error:
             failed = np.isnan(F[:, 0])
             F[failed], violation[failed] = np.inf, np.inf
         return Values(F, violation)
@@ -220,7 +220,7 @@ class Evaluator:
         problem, rng = self.problem, np.random.default_rng(0)
         while (missing := CALIBRATION_POINTS - np.isfinite(Y[:, 0]).sum()) > 0 and len(Y) < CALIBRATION_ATTEMPTS:
             points = rng.uniform(problem.start_lower, problem.start_upper, (missing, problem.n_var))
-            Y = np.vstack([Y, self._counted(points)])
+            Y = np.vstack([Y, self._counted(points)[0]])
         if np.isnan(Y[:, 0]).all():
             raise InputError(f"All {len(Y)} evaluations failed. The first: {self.ledger.first_error}")
         return Y[np.isfinite(Y[:, 0]), : self._n_obj]

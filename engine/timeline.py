@@ -134,7 +134,7 @@ class Timeline:
         X, values, parts, readouts = self.method.show(self.state, self._context)
         problem, ledger = self._context.problem, self.ledger
         F = self._context.evaluate.to_user(values.F)
-        if ledger.failures or not np.isfinite(F.sum()):
+        if np.count_nonzero(values.violation):
             F[np.isinf(values.violation)] = np.nan
         F.setflags(write=False)
         assert ledger.reference is not None

@@ -26,6 +26,16 @@ def _squared_distances(X: Array, first: Array, second: Array) -> Array:
     return F
 
 
+@kernel
+def _distance_slopes(X: Array, centres: Array) -> Array:
+    J = np.empty((len(X), 2, X.shape[1]))
+    for row in range(len(X)):
+        for k in range(2):
+            for i in range(X.shape[1]):
+                J[row, k, i] = 2 * (X[row, i] - centres[k, i])
+    return J
+
+
 def _pair(first: Array, second: Array) -> Array:
     return np.stack([first, second], axis=1)
 
@@ -38,7 +48,7 @@ def _two_spheres(centres: Array) -> dict[str, Any]:
     first, second = centres
     return {
         "function": lambda X: _squared_distances(X, first, second),
-        "jacobian": lambda X: 2 * (X[:, None, :] - centres),
+        "jacobian": lambda X: _distance_slopes(X, centres),
         "efficient_set": lambda count: np.linspace(first, second, count),
         "ideal": (0.0, 0.0),
         "nadir": (1.0, 1.0),

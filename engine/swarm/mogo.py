@@ -76,6 +76,15 @@ def _directions(
 
 
 @kernel
+def _moved(X: Array, headings: Array, step: float, lower: Array, upper: Array) -> Array:
+    moved = np.empty(X.shape)
+    for i in range(len(X)):
+        for j in range(len(lower)):
+            moved[i, j] = min(max(X[i, j] + step * headings[i, j], lower[j]), upper[j])
+    return moved
+
+
+@kernel
 def _images(J: Array, directions: Array, violation: Array, factors: Array) -> Array:
     """The directions in the user's objective space; 0 for an infeasible particle, whose J is its violation's."""
     images = np.zeros(J.shape[:2])
@@ -153,9 +162,9 @@ class Mogo(ParticleMethod[Climbers]):
 
     def step(self, state: Climbers, context: Context) -> None:
         problem = context.problem
-        X = (state.X + self.step_size * state.headings).clip(problem.lower, problem.upper)
+        X = _moved(state.X, state.headings, float(self.step_size), problem.lower, problem.upper)
         F, violation = context.evaluate(X)
-        if violation.any():
+        if np.count_nonzero(violation):
             # No slope leads back from a point that fails to evaluate, and a failed start has none to follow.
             lost = np.isinf(state.violation)
             stays = np.isinf(violation)
