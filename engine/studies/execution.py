@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,24 +23,37 @@ class Status(NamedTuple):
     seconds_left: float | None
 
 
+def _serves(result: Result, job: Job) -> bool:
+    return job.readings.keys() <= result.values.keys()
+
+
 class Execution:
-    """Runs are kept in memory, and in `folder` if one is given. With `fresh`, those already there are made again."""
+    """Runs are kept in memory, and in `folder` if one is given. With `fresh`, those already there are made again.
+
+    Of the `results` of earlier executions, given as `known`, it takes over those that it can use.
+    """
 
     def __init__(
-        self, study: Study, runner: Runner | None = None, folder: str | Path | None = None, *, fresh: bool = False
+        self,
+        study: Study,
+        runner: Runner | None = None,
+        folder: str | Path | None = None,
+        *,
+        fresh: bool = False,
+        known: Mapping[str, Result] | None = None,
     ) -> None:
         self.study, self.jobs = study, study.jobs
         self.error: Exception | None = None  # what ended the whole study, such as a full disk
         self._runner = runner or Pool()
         self._store = None if folder is None else Store(folder)
         self._fresh = fresh
-        self._results: dict[str, Result] = {}
+        self._results = {job.key: run for job in self.jobs if (run := (known or {}).get(job.key)) and _serves(run, job)}
         self._earlier: dict[str, dict[str, float | None]] = {}  # stored readings of runs that lack some
         self._lock = threading.Lock()
         self._stop, self._ended = threading.Event(), threading.Event()
         self._ended.set()
         self._began = self._latest = 0.0
-        self._reused = 0
+        self._reused = len(self._results)
 
     @property
     def running(self) -> bool:
@@ -72,7 +86,7 @@ class Execution:
         with self._lock:
             if not self.running:
                 self._results = {key: result for key, result in self._results.items() if not result.error}
-                self._stop, self.error = threading.Event(), None
+                self._stop, self.error, self._reused = threading.Event(), None, len(self._results)
                 self._ended.clear()
                 threading.Thread(target=self._work, args=(self._stop,), name="study", daemon=True).start()
         return self
@@ -106,7 +120,7 @@ class Execution:
     def _load(self, store: Store) -> None:
         for job in self.jobs:
             if job.key not in self._results and (result := store.load(job)):
-                if job.readings.keys() <= result.values.keys():
+                if _serves(result, job):
                     with self._lock:
                         self._results[job.key] = result
                 else:

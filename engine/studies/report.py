@@ -11,6 +11,10 @@ from paretoscope.engine.studies.sheet import Entry, Sheet
 from paretoscope.engine.studies.statistics import SIGNIFICANCE
 
 MARKS = {True: " ✓", False: " ✗", None: ""}
+RANK_NOTE = (
+    "p: Wilcoxon rank-sum test against the best of the row, with Holm's correction for all pairs in the row. "
+    f"* p < {SIGNIFICANCE}."
+)
 
 
 def grids(sheet: Sheet) -> list[Grid]:
@@ -62,7 +66,7 @@ def _cell_records(sheet: Sheet) -> list[dict[str, Any]]:
     return records
 
 
-def _ours(sheet: Sheet, entry: Entry) -> str:
+def our_text(sheet: Sheet, entry: Entry) -> str:
     style = entry.reading.measure.format
     text = format(entry.value, style) if entry.values else "–"
     if sheet.table.statistic == "mean" and len(entry.values) > 1:
@@ -74,7 +78,7 @@ def _ours(sheet: Sheet, entry: Entry) -> str:
     return text
 
 
-def _theirs(entry: Entry) -> str:
+def published_text(entry: Entry) -> str:
     theirs = entry.cell.published
     if theirs is None:
         return ""
@@ -88,13 +92,13 @@ def _values(sheet: Sheet) -> Grid:
     table, rows = sheet.table, []
     for row in sheet.rows:
         entries = [sheet.entries.get((row, column)) for column in sheet.columns]
-        rows.append([row, *(_ours(sheet, entry) if entry else "" for entry in entries)])
-        if any(published := [_theirs(entry) if entry else "" for entry in entries]):
+        rows.append([row, *(our_text(sheet, entry) if entry else "" for entry in entries)])
+        if any(published := [published_text(entry) if entry else "" for entry in entries]):
             rows.append(["  published", *published])
-    return Grid(table.title, [table.row_title, *sheet.columns], rows, _notes(sheet))
+    return Grid(table.title, [table.row_title, *sheet.columns], rows, table_notes(sheet))
 
 
-def _notes(sheet: Sheet) -> list[str]:
+def table_notes(sheet: Sheet) -> list[str]:
     table, entries = sheet.table, list(sheet.entries.values())
     measures = " and ".join(dict.fromkeys(entry.reading.measure.title for entry in entries))
     statistic = "Mean ± standard deviation" if table.statistic == "mean" else "Median"
@@ -121,18 +125,18 @@ def _against_best(sheet: Sheet, row: str) -> dict[str, tuple[float, float | None
     return {column: (rank, None if column == best else p_values[best, column]) for column, rank in ranks.items()}
 
 
+def rank_texts(sheet: Sheet, row: str) -> dict[str, str]:
+    return {
+        column: f"{rank:g}" + ("" if p is None else f" (p = {p:.2g}{' *' * (p < SIGNIFICANCE)})")
+        for column, (rank, p) in _against_best(sheet, row).items()
+    }
+
+
 def _ranks(sheet: Sheet) -> Grid:
     rows = []
     for row in sheet.ranks:
-        texts = {
-            column: f"{rank:g}" + ("" if p is None else f" (p = {p:.2g}{' *' * (p < SIGNIFICANCE)})")
-            for column, (rank, p) in _against_best(sheet, row).items()
-        }
+        texts = rank_texts(sheet, row)
         rows.append([row, *(texts.get(column, "–") for column in sheet.columns)])
     if len(sheet.rows) > 1 and sheet.mean_ranks:
         rows.append(["Mean rank", *(f"{rank:.2f}" for rank in sheet.mean_ranks.values())])
-    note = (
-        "p: Wilcoxon rank-sum test against the best of the row, with Holm's correction for all pairs in the row. "
-        f"* p < {SIGNIFICANCE}."
-    )
-    return Grid(f"{sheet.table.title}: ranks", [sheet.table.row_title, *sheet.columns], rows, [note])
+    return Grid(f"{sheet.table.title}: ranks", [sheet.table.row_title, *sheet.columns], rows, [RANK_NOTE])

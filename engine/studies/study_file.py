@@ -1,7 +1,7 @@
 """Study files: problems × configurations × seeds, in TOML."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -38,16 +38,22 @@ class Limits:
 UNLIMITED = Limits(1_000_000, 100_000, 10_000_000, MAX_COUNT)
 
 
-def parse_study(text: str, limits: Limits | None = None) -> Study:
-    """A study from text that may come from anyone: it can name no file, and no code in it is run."""
-    return _Reader(tidy(text), "Study", None, limits or Limits()).study()
+Recipes = Mapping[str, Mapping[str, Any]]
+
+
+def parse_study(text: str, limits: Limits | None = None, offered: Recipes | None = None) -> Study:
+    """A study from text that may come from anyone: it can name no file, and no code in it is run.
+
+    `offered` holds the recipes of further problems that it may name.
+    """
+    return _Reader(tidy(text), "Study", None, limits or Limits(), offered or {}).study()
 
 
 def load_study(path: str | Path) -> Study:
     """A study from the user's own file. Python files that it names are run."""
     path = Path(path)
     text, _ = decode(read_bytes(path, UNLIMITED.characters), path.name)
-    return _Reader(text, path.name, path.parent, UNLIMITED).study()
+    return _Reader(text, path.name, path.parent, UNLIMITED, {}).study()
 
 
 class _Row(NamedTuple):
@@ -64,8 +70,8 @@ def _finite(value: Any) -> bool:
 class _Reader(TomlReader):
     subject = "study"
 
-    def __init__(self, text: str, name: str, folder: Path | None, limits: Limits) -> None:
-        self.folder, self.limits = folder, limits
+    def __init__(self, text: str, name: str, folder: Path | None, limits: Limits, offered: Recipes) -> None:
+        self.folder, self.limits, self.offered = folder, limits, offered
         if len(text) > limits.characters:
             raise InputError(f"{name}: the text is longer than the limit of {limits.characters:,} characters.")
         super().__init__(text, name, STUDY_KEYS)
@@ -120,6 +126,8 @@ class _Reader(TomlReader):
     def recipes(self, place: Place, item: dict[str, Any]) -> dict[str, dict[str, Any]]:
         name, text, file = (self.words(item, place, key) for key in ("name", "text", "file"))
         sizes = {key: item[key] for key in ("n_obj", "n_var") if key in item}
+        if name in self.offered and not (text or file or sizes):
+            return {name: dict(self.offered[name])}
         if "." in name and not file:
             name, file = "", name
         if bool(text) == bool(name or file):

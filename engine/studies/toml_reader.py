@@ -11,6 +11,10 @@ from paretoscope.problems.problem import InputError
 MAX_LABEL = 200
 
 
+class Mistake(InputError):
+    reason = ""  # the message without its line and key
+
+
 class TomlReader:
     subject: ClassVar[str]  # what such a file holds
 
@@ -26,7 +30,9 @@ class TomlReader:
 
     def mistake(self, place: Place, message: object) -> InputError:
         line, key = line_of(self.text, place), ".".join(part for part in place if isinstance(part, str))
-        return InputError(f"{self.name}{f', line {line}' if line else ''}, key {key[:MAX_LABEL]!r}: {message}")
+        mistake = Mistake(f"{self.name}{f', line {line}' if line else ''}, key {key[:MAX_LABEL]!r}: {message}")
+        mistake.reason = str(message)
+        return mistake
 
     @contextmanager
     def at(self, *place: str | int) -> Iterator[None]:

@@ -1,0 +1,138 @@
+"""Several runs on one problem, kept level in evaluations, and how a link spells them."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from paretoscope.app.setup import BROWSER_PARAMETERS, SIZES, Setup, problem_query, read_link
+from paretoscope.engine import Run
+from paretoscope.engine.registry import ALGORITHMS
+from paretoscope.engine.settings import to_text
+from paretoscope.problems import InputError, Problem
+
+LETTERS = "abcd"
+FEWEST = 2
+RIVALS = ("mocops", "mogo", "nsga2", "moead", "nsga3")  # the first that fits fills an empty place
+OPENING = {"problem": "zdt3", "a": "nsga2", "b": "moead", "c": "mocops"}
+COMMON = ("problem", "formula", *SIZES, "seed", "reference", *BROWSER_PARAMETERS)
+
+
+@dataclass
+class Lane:
+    setup: Setup
+    run: Run
+    stride: int  # the evaluations of its last iteration
+    seconds: float = 0.0  # of processor time in its iterations
+
+    def advance(self) -> None:
+        before, began = self.run.evaluations, time.thread_time()
+        self.run.advance()
+        self.stride = self.run.evaluations - before
+        self.seconds += time.thread_time() - began
+
+
+class Race:
+    """A step is one iteration of the method whose iterations cost the most. The others then catch up with it."""
+
+    def __init__(self, setups: Sequence[Setup], on_progress: Callable[[int, int], None] | None = None) -> None:
+        """The set-ups share their problem, seed, reference point and starting set."""
+        first = setups[0].start(on_progress)
+        self.reference = tuple(first.current.reference.tolist())
+        if setups[0].reference is None and first.problem.reference is None and first.problem.costly:
+            # Each run would estimate the point from its own first evaluations.
+            runs = [replace(setup, reference=self.reference).start(on_progress) for setup in setups]
+        else:
+            runs = [first, *(replace(setup, reference=self.reference).start(on_progress) for setup in setups[1:])]
+        self.lanes = [Lane(setup, run, run.evaluations) for setup, run in zip(setups, runs, strict=True)]
+        self.steps = 0
+        self.level = 0  # the evaluations that all have reached, or are on their way to
+        self._asked = self._longest = 0
+
+    @property
+    def problem(self) -> Problem:
+        return self.lanes[0].run.problem
+
+    @property
+    def setups(self) -> list[Setup]:
+        return [lane.setup for lane in self.lanes]
+
+    @property
+    def running(self) -> list[Lane]:
+        return [lane for lane in self.lanes if not lane.run.done]
+
+    @property
+    def pace(self) -> float:
+        """The steps a second at which a person can follow every method."""
+        return min(lane.setup.kind.pace for lane in self.lanes)
+
+    @property
+    def behind(self) -> bool:
+        """Whether a step is unfinished."""
+        return any(self._asked or lane.run.evaluations < self.level for lane in self.running)
+
+    def step(self, deadline: float = float("inf")) -> None:
+        self._asked += 1
+        self.catch_up(deadline)
+
+    def halt(self) -> None:
+        """Give up the unfinished steps."""
+        self._asked, self.level = 0, min(lane.run.evaluations for lane in self.lanes)
+
+    def catch_up(self, deadline: float) -> None:
+        """Work on the unfinished steps until `time.monotonic()` passes the deadline, for at least one iteration."""
+        while self.behind:
+            running = self.running
+            lane = min(running, key=lambda lane: lane.run.evaluations)
+            if lane.run.evaluations >= self.level:
+                lane = max(running, key=lambda lane: lane.stride)
+                self._asked, self._longest, self.steps = self._asked - 1, 0, self.steps + 1
+            lane.advance()
+            if lane.stride > self._longest:
+                self._longest, self.level = lane.stride, max(self.level, lane.run.evaluations)
+            if time.monotonic() > deadline:
+                break
+
+
+def with_rival(setups: Sequence[Setup]) -> list[Setup]:
+    """One more, by a method that fits the problem and is not in the race yet."""
+    taken, problem = {setup.algorithm for setup in setups}, setups[0].problem
+    name = next(name for name in [*RIVALS, *ALGORITHMS] if name not in taken and not ALGORITHMS[name].refusal(problem))
+    return [*setups, setups[0].with_algorithm(name)]
+
+
+def race_query(setups: Sequence[Setup]) -> dict[str, str]:
+    """As in problem=zdt1&seed=1&a=nsga2&a.population=40&b=mocops."""
+    query = problem_query(setups[0].problem) | {key: text for key, text in setups[0].query().items() if key in COMMON}
+    for letter, setup in zip(LETTERS, setups, strict=False):
+        query[letter] = setup.algorithm
+        query |= {f"{letter}.{name}": to_text(value) for name, value in setup.settings.items()}
+    return query
+
+
+def read_race(query: Mapping[str, str], own: Mapping[str, Problem], notice: Callable[[str], None]) -> list[Setup]:
+    """The race that a link asks for. A bad value gets a notice and the default."""
+    if not own and query.keys() <= {"seed", *BROWSER_PARAMETERS}:
+        query = OPENING | dict(query)
+    common = read_link({key: text for key, text in query.items() if key in COMMON}, own, notice)
+    named = {common.problem.name: common.problem}
+    setups: list[Setup] = []
+    for letter in filter(query.__contains__, LETTERS):
+        try:
+            common.with_algorithm(query[letter])
+        except InputError as error:
+            notice(f"In the link: {error} Configuration {letter.upper()} is left out.")
+            continue
+        settings = {key[2:]: text for key, text in query.items() if key[:2] == f"{letter}." and key[2:] not in COMMON}
+        alone = read_link(settings | {"algorithm": query[letter]}, named, notice)
+        setups.append(replace(common, algorithm=alone.algorithm, settings=alone.settings))
+    lettered = query.keys() & set(LETTERS)
+    if stray := [
+        key
+        for key in query
+        if key not in COMMON and (key[:1] not in lettered or key[1:2] not in ("", ".") or key[2:] in COMMON)
+    ]:
+        notice(
+            f"In the link: {stray[0][:40]!r} is ignored. Methods are a, b, c and d, with settings as in a.population."
+        )
+    setups = setups or [common]
+    return setups if len(setups) >= FEWEST else with_rival(setups)

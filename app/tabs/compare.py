@@ -1,0 +1,239 @@
+"""The Compare tab: two to four configurations race on one problem."""
+
+import json
+import secrets
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from paretoscope.app.controller import action
+from paretoscope.app.drawing import Scene
+from paretoscope.app.fragments import render
+from paretoscope.app.race import FEWEST, LETTERS, Race, race_query, read_race, with_rival
+from paretoscope.app.setup import Setup, built_in, read_reference, read_seed, resized
+from paretoscope.app.tabs.explore import Explore
+from paretoscope.app.tabs.fields import OWN_FORMULA, algorithm_menu, problem_menu, setting_fields
+from paretoscope.app.tabs.list_settings import edited_gaussians, ticked
+from paretoscope.app.transport import SPEEDS, PlayingTab
+from paretoscope.app.views.lanes import RaceView, choices_in_words
+from paretoscope.engine.settings import from_text
+from paretoscope.problems import InputError, Problem
+
+if TYPE_CHECKING:
+    from paretoscope.app.session import Session
+
+
+class Compare(PlayingTab):
+    name = "compare"
+
+    def __init__(self, session: "Session") -> None:
+        super().__init__(session)
+        self._view: RaceView | None = None
+        self._deadline = 0.0
+        self._edited = ""  # the configuration whose fields show the errors
+
+    @property
+    def view(self) -> RaceView:
+        if self._view is None:
+            self.open({})
+        assert self._view is not None
+        return self._view
+
+    @property
+    def race(self) -> Race:
+        return self.view.race
+
+    def open(self, query: Mapping[str, str]) -> None:
+        if self._view is None or query:
+            try:
+                self.start(read_race(query, self.session.offer.problems, self.session.notice))
+            except InputError as error:
+                self.session.notice(str(error))
+                self.start(read_race({}, {}, self.session.notice))
+
+    def start(self, setups: Sequence[Setup]) -> None:
+        """Every change starts all runs again, so that the race stays fair. If one cannot start, the old race stays."""
+        race, before = Race(setups, self.session.progress), self._view
+        if before is None or before.race.pace != race.pace:
+            self.set_pace(race.pace)
+        self._view = RaceView(race, before)
+        self.session.refresh()
+
+    def query(self) -> dict[str, str]:
+        return race_query(self.race.setups)
+
+    def advance(self) -> bool:
+        self.race.step(self._deadline)
+        return bool(self.race.running)
+
+    @property
+    def busy(self) -> bool:
+        return self._view is not None and (self.playing or self._view.race.behind or self._view.behind)
+
+    def work(self, seconds: float) -> bool:
+        self._deadline = time.monotonic() + seconds
+        if self.race.behind:
+            try:
+                self.race.catch_up(self._deadline)
+            except BaseException:
+                self.race.halt()  # or a step that fails would be tried for ever
+                raise
+            return True
+        return super().work(seconds) or self.view.behind
+
+    # What all configurations share
+
+    def _start_all(self, **common: Any) -> None:
+        self.start([replace(setup, **common) for setup in self.race.setups])
+
+    def _start_on(self, problem: Problem) -> None:
+        self.start([setup.on(problem, self.session.notice) for setup in self.race.setups])
+
+    @action("replace")
+    def reset(self) -> None:
+        self.playing = False
+        self._start_all()
+
+    @action("replace")
+    def problem(self, name: str, value: str) -> None:
+        if value != OWN_FORMULA:
+            self._start_on(self.session.offer.problems.get(value) or built_in(value))
+
+    @action("replace")
+    def size(self, name: str, value: str) -> None:
+        self._start_on(resized(self.race.problem, name, value))
+
+    @action("replace")
+    def seed(self, name: str = "seed", value: str | None = None) -> None:
+        self._start_all(seed=secrets.randbelow(10_000) if value is None else read_seed(value))
+
+    @action("replace")
+    def reference(self, name: str, value: str) -> None:
+        self._start_all(reference=read_reference(value, self.race.problem))
+
+    # One configuration, named by its letter
+
+    def _place(self, lane: str) -> int:
+        self._edited = lane
+        if lane not in list(LETTERS[: len(self.race.lanes)]):
+            raise InputError("That configuration is no longer in the race.")
+        return LETTERS.index(lane)
+
+    def _put(self, place: int, setup: Setup) -> None:
+        setups = self.race.setups
+        setups[place] = setup
+        self.start(setups)
+
+    def _change(self, place: int, name: str, value: Any) -> None:
+        setup = self.race.setups[place]
+        self._put(place, replace(setup, settings={**setup.settings, name: value}))
+
+    @action("replace")
+    def algorithm(self, name: str, lane: str, value: str) -> None:
+        place = self._place(lane)
+        self._put(place, self.race.setups[place].with_algorithm(value))
+
+    @action("replace")
+    def set(self, name: str, lane: str, value: Any) -> None:
+        place, text = self._place(lane), value if isinstance(value, str) else json.dumps(value)
+        self._change(place, name, from_text(self.race.setups[place].kind, name, text))
+
+    @action("replace")
+    def tick(self, name: str, lane: str, variable: str, value: bool) -> None:
+        run = self.race.lanes[place := self._place(lane)].run
+        self._change(place, name, ticked(run.problem, name, run.settings[name], variable, value))
+
+    @action("replace")
+    def gaussian(self, name: str, lane: str, number: str, entry: str, value: str = "") -> None:
+        run = self.race.lanes[place := self._place(lane)].run
+        self._change(place, name, edited_gaussians(run.settings[name], run.problem.n_obj, number, entry, value))
+
+    @action("replace")
+    def add(self) -> None:
+        if len(self.race.lanes) < len(LETTERS):
+            self.start(with_rival(self.race.setups))
+
+    @action("replace")
+    def remove(self, lane: str) -> None:
+        setups = self.race.setups
+        del setups[self._place(lane)]
+        if len(setups) >= FEWEST:
+            self.start(setups)
+
+    # To and from Explore
+
+    @action("replace")
+    def take(self) -> None:
+        """Explore's set-up joins a race on its problem, or else starts a new one against a rival."""
+        sent = self.session.get(Explore).setup
+        present = self.race.setups if self._view and self.race.problem is sent.problem else []
+        setups = [replace(sent, algorithm=each.algorithm, settings=each.settings) for each in present]
+        if not any((each.algorithm, each.settings) == (sent.algorithm, sent.settings) for each in setups):
+            if len(setups) == len(LETTERS):
+                self.session.notice(f"The race was full, so this replaces {setups.pop().kind.title} as D.")
+            setups.append(sent)
+        self.playing = False
+        self.start(setups if len(setups) >= FEWEST else with_rival(setups))
+        self.session.show_tab(self.name)
+
+    @action("replace")
+    def explore(self, lane: str) -> None:
+        setup, explore = self.race.setups[self._place(lane)], self.session.get(Explore)
+        estimated = setup.problem.reference is None
+        explore.start(replace(setup, reference=self.race.reference) if estimated else setup)
+        explore.playing = False
+        self.session.show_tab(explore.name)
+
+    # Showing
+
+    @action()
+    def axis(self, name: str, value: str) -> None:
+        view = self.view
+        if name.startswith("objectives"):
+            view.in_parallel = value == "parallel"
+        if value != "parallel":
+            view.look.pick_axis(self.race.problem, name, value)
+
+    @action()
+    def measure(self, value: str) -> None:
+        self.view.look.measure = str(value)
+
+    def scenes(self) -> dict[str, Scene]:
+        return self.view.scenes(self.playing)
+
+    def marks(self) -> dict[str, Any]:
+        shuffled = not all(lane.setup.kind.movable for lane in self.race.lanes)
+        return {"epoch": f"race {self.view.look.version}", "index": self.race.steps, "shuffled": shuffled}
+
+    def _lanes(self) -> list[dict[str, Any]]:
+        return [
+            {"letter": letter, "setup": lane.setup, "run": lane.run, "choices": choices_in_words(lane.setup)}
+            for letter, lane in zip(LETTERS, self.race.lanes, strict=False)
+        ]
+
+    def panels(self) -> dict[str, str]:
+        if self._view is None or not self.session.in_front(self):
+            return {}
+        race, lanes = self.race, self._lanes()
+        for lane in lanes:
+            fields = setting_fields(lane["setup"].kind, race.problem, lane["run"].settings)
+            lane["fields"] = [replace(field, live=False) for field in fields]
+            lane["errors"] = self.session.errors if lane["letter"] == self._edited else {}
+        sidebar = render(
+            "compare-sidebar",
+            race=race,
+            lanes=lanes,
+            problems=problem_menu(race.problem, self.session.offer.problems),
+            algorithms=algorithm_menu(race.problem),
+            errors=self.session.errors,
+            can_add=len(lanes) < len(LETTERS),
+            can_remove=len(lanes) > FEWEST,
+        )
+        return {"compare-sidebar": sidebar, "compare-plots": render("compare-plots", view=self.view, lanes=lanes)}
+
+    def live_panels(self) -> dict[str, str]:
+        return {
+            "compare-transport": render("compare-transport", tab=self, speeds=SPEEDS, race=self.race, view=self.view),
+            "standings": render("compare-standings", lanes=self._lanes(), columns=self.view.standings()),
+        }

@@ -1,0 +1,157 @@
+"""The plots and the table of a race."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from paretoscope.app.drawing import Axis, Layer, Scene
+from paretoscope.app.fragments import number
+from paretoscope.app.race import LETTERS, Race
+from paretoscope.app.setup import Setup
+from paretoscope.app.views.convergence import progress_axes
+from paretoscope.app.views.decision import decision_scene
+from paretoscope.app.views.look import Look
+from paretoscope.app.views.measures import Gauge, Measure, measures_for, on_axis, telling_measure
+from paretoscope.app.views.objective import objective_scene, why_no_volume
+from paretoscope.app.views.parallel import ParallelView, profiles_layer
+from paretoscope.engine import Iteration
+from paretoscope.engine.settings import to_text
+
+LAYERS = {"front", "hypervolume"}  # small plots have room for little else
+
+
+class Figure(NamedTuple):
+    text: str
+    best: bool = False
+
+
+def choices_in_words(setup: Setup) -> str:
+    return ", ".join(f"{name} = {to_text(value)}" for name, value in setup.settings.items())
+
+
+def _shared(scenes: list[Scene], space: str) -> dict[str, Scene]:
+    """By the name of each plot, on axes that hold them all."""
+    axes = tuple(
+        Axis(
+            same[0].label,
+            (min(axis.need[0] for axis in same), max(axis.need[1] for axis in same)),
+            (min(axis.view[0] for axis in same), max(axis.view[1] for axis in same)),
+            visible=same[0].visible,
+        )
+        for same in zip(*(scene.axes for scene in scenes), strict=True)
+    )
+    return {
+        f"{space}-{letter}": replace(scene, axes=axes, group=f"race-{space}", watch="")
+        for letter, scene in zip(LETTERS, scenes, strict=False)
+    }
+
+
+@lru_cache(32)
+def _without_brush(pillars: Layer) -> Layer:
+    return replace(pillars, drag="")
+
+
+def _figures(values: list[float | None], digits: int, sign: int) -> list[Figure]:
+    """`sign` is 1 where more is better and −1 where less is. The best stands out unless all look the same."""
+    texts = [number(value, digits) for value in values]
+    known = {
+        text: sign * value for text, value in zip(texts, values, strict=True) if value is not None and value == value
+    }
+    best = max(known, key=known.__getitem__) if len(known) > 1 else None
+    return [Figure(text, text == best) for text in texts]
+
+
+class RaceView:
+    def __init__(self, race: Race, before: "RaceView | None" = None) -> None:
+        self.race, problem = race, race.problem
+        kept = before if before and before.race.problem is problem else None
+        self.look: Look = kept.look if kept else Look.at(problem)
+        self.look.version = before.look.version + 1 if before else 0
+        self.in_parallel: bool = kept.in_parallel if kept else problem.n_obj > 3
+        self._gauges = [Gauge() for _ in race.lanes]
+        self._parallel = ParallelView(problem, variables=False)
+
+    @property
+    def behind(self) -> bool:
+        return any(gauge.behind for gauge in self._gauges)
+
+    @property
+    def _now(self) -> list[Iteration]:
+        return [lane.run.current for lane in self.race.lanes]
+
+    @property
+    def measures(self) -> dict[str, Measure]:
+        """Those that mean the same for every run."""
+        first, *others = map(measures_for, self._now)
+        common = {name: measure for name, measure in first.items() if all(name in other for other in others)}
+        sizes = {len(it.F) for it in self._now}
+        if len(sizes) > 1 and sizes & self.race.problem.best_hypervolumes.keys():
+            common.pop("gap", None)  # each would be measured against the best set of its own size
+        return common
+
+    @property
+    def measure(self) -> str:
+        offered = self.measures
+        return next(
+            name for name in (self.look.measure, telling_measure(self._now[0]), "hypervolume") if name in offered
+        )
+
+    def scenes(self, playing: bool) -> dict[str, Scene]:
+        decisions, objectives = [], []
+        for lane, gauge in zip(self.race.lanes, self._gauges, strict=True):
+            gauge.begin_frame(playing)
+            it, look = (
+                lane.run.current,
+                replace(self.look, layers=LAYERS | {"trails"} if lane.setup.kind.leaves_trails else LAYERS),
+            )
+            decisions.append(decision_scene(it, look, None))
+            if not self.in_parallel:
+                objectives.append(objective_scene(it, look, None, self._note(it, lane.run.first_error), False))
+        scenes = _shared(decisions, "decision") | _shared(objectives or self._parallel_scenes(), "objective")
+        return scenes | {"race": self._convergence()}
+
+    @staticmethod
+    def _note(it: Iteration, first_error: str) -> str:
+        return why_no_volume(it, first_error) if it.feasible.any() or it.failures else "Nothing is feasible yet."
+
+    def _parallel_scenes(self) -> list[Scene]:
+        now = self._now
+        X, F, violation = (np.concatenate([getattr(it, name) for it in now]) for name in ("X", "F", "violation"))
+        whole = self._parallel.scene(replace(now[0], X=X, F=F, violation=violation, parts=()), self.look, None)
+        pillars = _without_brush(whole.layers[0])
+        lines = [
+            profiles_layer(it, self.look, self._parallel.heights(it.X, it.F), pillars.extra["places"]) for it in now
+        ]
+        return [replace(whole, key=f"{whole.key} parallel", layers=[pillars, layer]) for layer in lines]
+
+    def _convergence(self) -> Scene:
+        measure, layers = self.measures[self.measure], []
+        for k, (lane, gauge) in enumerate(zip(self.race.lanes, self._gauges, strict=True)):
+            it, letter, color = lane.run.current, LETTERS[k], f"series-{k}"
+            now = on_axis(np.array([[it.evaluations, gauge.latest(it, measure)]]), measure)
+            line = np.vstack([gauge.series(lane.run.history, measure), now[np.isfinite(now[:, 1])]])
+            layers += [
+                Layer(letter, "lines", line, color, f"{letter.upper()} {lane.setup.kind.title}", size=2),
+                # The letter tells the lines apart without their colours.
+                Layer(
+                    f"{letter}-now", "text", now, color, size=12, extra={"texts": [" " * (5 + 5 * k) + letter.upper()]}
+                ),
+                Layer(f"{letter}-head", "points", now, color, size=3.5),
+            ]
+        points = np.vstack([layer.points for layer in layers if layer.kind == "lines"])
+        axes = progress_axes(points, measure, max(it.evaluations for it in self._now))
+        return Scene(f"{self.look.version} {measure.label}", axes, layers)
+
+    def standings(self) -> dict[str, list[Figure]]:
+        """The columns of the table by their headings."""
+        now, volume = self._now, self.measures["hypervolume"]
+        volumes: list[float | None] = [gauge.latest(it, volume) for it, gauge in zip(now, self._gauges, strict=True)]
+        return {
+            volume.label: _figures(volumes, 3 if now[0].hypervolume_is_estimate else 7, 1),
+            "IGD+": _figures([it.igd_plus for it in now], 3, -1),
+            "Smoothness": _figures([round(it.smoothness, 2) for it in now], 2, 1),
+            "Evaluations": [Figure(f"{it.evaluations:,}") for it in now],
+            "Time": [Figure(f"{lane.seconds:.2f} s") for lane in self.race.lanes],
+        }
