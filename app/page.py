@@ -14,6 +14,9 @@ from paretoscope.app.drawing import empty_figure
 from paretoscope.app.fragments import TEMPLATES
 from paretoscope.app.session import Offer, Session
 from paretoscope.app.tabs import CONTROLLERS
+from paretoscope.app.tabs.files import MAX_RUN_BYTES
+from paretoscope.app.tabs.formula import EDITOR
+from paretoscope.engine.files.tables import MAX_BYTES as MAX_FRONT_BYTES
 
 FIRST_FIGURES = ("decision", "objective", "parallel", "convergence")
 
@@ -56,10 +59,12 @@ def open_page(document: Document, offer: Offer | None = None, kinds: list[type[C
         session.receive(text)
 
     session = Session(deliver, kinds, offer or Offer())
+    document.config.reconnect_session = document.config.notify_connection_status = False  # the page says so itself
     document.title = "Paretoscope"
     document.template = TEMPLATES.get_template("page.html")
     tabs = [kind.name for kind in kinds if issubclass(kind, Tab)]
     document.template_variables.update(katex=_katex_address(), bokeh_version=bokeh.__version__, tabs=tabs)
+    document.template_variables.update(editor=EDITOR, limits={"run": MAX_RUN_BYTES, "front": MAX_FRONT_BYTES})
     add_figures(FIRST_FIGURES)
     internals.on_message(document, receive)
     document.on_session_destroyed(lambda _: session.close())

@@ -19,6 +19,7 @@ from paretoscope.problems import InputError, Problem
 
 LINK_VERSION = "1"
 LIVE_PANEL_INTERVAL = 0.15  # text is costly to lay out, and unreadable when it changes faster
+SLOW_STEP = 0.2  # seconds after which a step shows its progress, and can be paused or given up
 AnyController = TypeVar("AnyController", bound=Controller)
 log = logging.getLogger("paretoscope")
 
@@ -49,6 +50,8 @@ class Session:
         self._closed = self._hidden = self._stale_plots = self._stale_panels = False
         self._next_turn = self._next_live_panels = self._next_progress = 0.0
         self._waiting_for = "Starting…"  # as the page says at first
+        self._slow_from = 0.0
+        self._stepping: bool | None = None  # within a slow step, whether it goes on
         self._pinged = 0
 
     # These two are called on the server's event loop.
@@ -135,18 +138,31 @@ class Session:
 
     def progress(self, done: int, total: int) -> None:
         """Between the evaluations of a slow problem: show how far it is, and honour Pause within the step."""
-        if time.monotonic() > self._next_progress:
-            self._next_progress = time.monotonic() + LIVE_PANEL_INTERVAL
-            self._announce(f"Evaluating {done} of {total}")
+        if time.monotonic() < self._slow_from:
+            return  # a quick step is finished, since nothing can be looked at in the middle of one
         while True:
-            waiting = [(message.action, self._effect(message)) for message in self._inbox.peek()]
-            if self._closed or any(effect == "replace" for _, effect in waiting):
-                raise Abandoned
-            edits = [name for name, effect in waiting if effect == "edit"]
-            if not edits or not edits[-1].endswith(".pause"):
-                return
+            self._abandon_if_unwanted()
+            edits = [message.action for message in self._inbox.peek() if self._effect(message) == "edit"]
+            going = not edits or not edits[-1].endswith(".pause")
+            if going != self._stepping:
+                self._stepping, self._next_progress = going, 0.0
+                self.stream.tell(stepping=going)
+                self.stream.forget_panels()
+            if going:
+                return self.working(f"Evaluating {done} of {total}")
             self._announce(f"Paused after {done} of {total} evaluations")
             self._inbox.wait(None)
+
+    def working(self, text: str) -> None:
+        """Say how far a long action is. Raises Abandoned if the visitor has moved on."""
+        self._abandon_if_unwanted()
+        if time.monotonic() > self._next_progress:
+            self._next_progress = time.monotonic() + LIVE_PANEL_INTERVAL
+            self._announce(text)
+
+    def _abandon_if_unwanted(self) -> None:
+        if self._closed or any(self._effect(message) == "replace" for message in self._inbox.peek()):
+            raise Abandoned
 
     def _announce(self, waiting_for: str) -> None:
         if waiting_for != self._waiting_for:
@@ -157,6 +173,7 @@ class Session:
         report_compiling(lambda: self._announce("Compiling for first use…"))
         try:
             while not self._closed:
+                self._slow_from, self._stepping = time.monotonic() + SLOW_STEP, None
                 for message in self._inbox.take():
                     with self._guard(message.arguments.get("name")):
                         self._obey(message)

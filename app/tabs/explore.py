@@ -52,8 +52,9 @@ class Explore(PlayingTab):
     @property
     def setup(self) -> Setup:
         """What Reset would start: the settings are the run's as they are now."""
-        now = self.run.settings
+        run = self.run
         assert self._setup is not None
+        now = self._setup.settings if run.read_only else run.settings
         return replace(self._setup, settings={name: now[name] for name in self._setup.settings})
 
     def open(self, query: Mapping[str, str]) -> None:
@@ -79,7 +80,11 @@ class Explore(PlayingTab):
         return self.setup.query()
 
     def advance(self) -> bool:
-        return self.run.advance()
+        run = self.run
+        if run.read_only and run.index < run.furthest:  # a recording plays its frames, and then says why it ends
+            run.rewind(next(it.index for it in run.history if it.index > run.index))
+            return run.index < run.furthest
+        return run.advance()
 
     @property
     def busy(self) -> bool:
@@ -214,7 +219,7 @@ class Explore(PlayingTab):
         if self._board is None:
             return {}
         setup, board, it = self.setup, self.board, self.run.current
-        fields = setting_fields(setup.kind, setup.problem, self.run.settings)
+        fields = setting_fields(setup.kind, setup.problem, setup.settings if self.run.read_only else self.run.settings)
         sidebar = render(
             "sidebar",
             setup=setup,

@@ -1,6 +1,7 @@
 """The lines of a formula problem, gathered into a Problem."""
 
 import itertools
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -127,6 +128,17 @@ class _Reader:
 def _opening_comments(lines: list[str]) -> list[str]:
     comments = itertools.takewhile(lambda line: line.startswith("#"), filter(None, map(str.strip, lines)))
     return [text for comment in comments if (text := comment.lstrip("#").strip())]
+
+
+def typeset(text: str) -> list[str]:
+    """LaTeX for each line that can be read, in the order of the text, which may be unfinished."""
+    reader, found = _Reader(), []
+    for number, line in enumerate(tidy(text)[:MAX_LENGTH].split("\n"), 1):
+        reader.formulas, reader.ranges = [], []
+        with suppress(InputError):
+            reader.read(Tokens(line, number))
+            found += reader.formulas + reader.ranges
+    return found
 
 
 def parse_problem(text: str | bytes | PathLike[str]) -> Problem:

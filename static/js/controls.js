@@ -21,20 +21,24 @@ function valueOf(control) {
   return String(Math.min(high, Math.max(low, "whole" in control.dataset ? Math.round(value) : value)))
 }
 
-function asBase64(file) {
+export function asBase64(file) {
   return new Promise((resolve, reject) => {
     const reader = Object.assign(new FileReader(), { onerror: reject })
-    reader.onload = () => resolve({ name: file.name, content: reader.result.split(",").at(-1) })
+    reader.onload = () => resolve({ name: file.name, content: file.size ? reader.result.split(",").at(-1) : "" })
     reader.readAsDataURL(file)
   })
 }
 
+export function withinLimit(input) {
+  const most = Number(input.dataset.maxBytes)
+  const tooLarge = [...input.files].reduce((total, file) => total + file.size, 0) > most
+  if (tooLarge) announce({ notice: `That is too large: the limit for an upload is ${most / 1e6} MB.` })
+  return !tooLarge
+}
+
 async function upload(input) {
   const files = [...input.files]
-  const most = Number(input.dataset.maxBytes)
-  if (files.reduce((total, file) => total + file.size, 0) > most) {
-    announce({ notice: `That is too large: the limit for an upload is ${most / 1e6} MB.` })
-  } else if (files.length) {
+  if (files.length && withinLimit(input)) {
     act(input.dataset.action, { ...argumentsOf(input), files: await Promise.all(files.map(asBase64)) })
   }
   input.value = ""

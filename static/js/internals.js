@@ -51,3 +51,18 @@ export function repaintOverlay(view) {
   view._paint_overlays(overlays.prepare())
   overlays.finish()
 }
+
+// Something to paint on, "png" or "svg", with `ctx`, `canvas` and `to_blob()`.
+export function surface(type, width, height) {
+  const { CanvasLayer } = Bokeh.require("core/util/canvas")
+  const layer = new CanvasLayer(type === "svg" ? "svg" : "canvas", false)
+  layer.resize(width, height)
+  return layer
+}
+
+export function paintOnto(view, ctx) {
+  view.force_paint(() => {
+    view._paint_primary(ctx)
+    view._paint_overlays(ctx)
+  })
+}

@@ -1,6 +1,9 @@
 // Where the page starts. Controls listen first, since a frame's HTML holds the places for its plots.
 
 import "#controls"
+import "#files"
+import "#formula"
+import "#pictures"
 import "#pointer"
 import "#shell"
 import { tickLabel } from "#ranges"

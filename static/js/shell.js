@@ -1,19 +1,26 @@
 // The page around the plots: tabs, themes, the link, notices, dialogs and downloads.
 
 import { command } from "#controls"
-import { plots, repaint, restyle } from "#stage"
+import { repaint, restyle } from "#stage"
 import { act, announce, listen } from "#wire"
 
 const THEMES = ["light", "dark", "print"]
 const NOTICE_MS = 9000
 const LINK_MS = 150 // browsers limit how often the address may change
+const LONGEST_QUERY = 2000
 const root = document.documentElement
 const asked = new URLSearchParams(location.search)
 const ownParameters = new URLSearchParams()
 let [link, linkTimer] = [null, null]
 
 const element = (id) => document.getElementById(id)
-const address = () => `${location.origin}${location.pathname}?${[link, String(ownParameters)].filter(Boolean).join("&")}`
+
+// Servers refuse a long request, so a long set-up goes after the #, which only the browser sees.
+function address() {
+  const long = link?.length > LONGEST_QUERY
+  const query = [long ? "" : link, String(ownParameters)].filter(Boolean).join("&")
+  return `${location.origin}${location.pathname}?${query}${long ? `#${link}` : ""}`
+}
 
 function showLink() {
   if (link === null) return
@@ -90,9 +97,6 @@ command("share", () => copy(address(), "The link"))
 command("present", () => present(!root.hasAttribute("data-present")))
 command("open", (button) => element(button.dataset.for).showModal())
 command("close", (button) => button.closest("dialog").close())
-command("picture", async ({ dataset }) => {
-  download(`${dataset.for}.${dataset.type}`, await plots.get(dataset.for).view.export(dataset.type).to_blob())
-})
 
 element("theme").value = root.dataset.theme
 element("theme").addEventListener("change", (event) => setTheme(event.target.value))
@@ -101,5 +105,6 @@ else if (asked.has("theme")) notice(`In the link: theme must be one of ${THEMES.
 if (asked.get("present") === "1") present(true)
 
 document.addEventListener("visibilitychange", () => act("page.visibility", { hidden: document.hidden }))
+addEventListener("hashchange", () => location.hash.includes("=") && location.reload())
 addEventListener("pagehide", () => act("leave"))
 addEventListener("pageshow", (event) => event.persisted && location.reload())

@@ -41,7 +41,7 @@ export async function connect() {
     announce({ lost: true })
   })
   connected = true
-  act("page.hello", { search: location.search })
+  act("page.hello", { search: location.search + (location.hash.includes("=") ? location.hash.replace("#", "&") : "") })
   early.forEach(sendMessage)
   early = null
 }

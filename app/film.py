@@ -1,0 +1,123 @@
+"""A run from its start to the iteration on show, as scenes. It depends on no clock, and leaves the run as it is."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from paretoscope.app.drawing import Axis, Scene
+from paretoscope.app.views.board import Board
+from paretoscope.app.views.landscape import has_landscape
+from paretoscope.engine import Iteration, Run
+from paretoscope.engine.files.recording import Record, Recording
+from paretoscope.engine.files.resuming import close
+from paretoscope.problems import InputError
+
+# A run that is longer, or costly, is not computed again: its recorded frames then lack the method's own marks.
+MAX_ITERATIONS, MAX_EVALUATIONS = 50_000, 2_000_000
+MARGIN = 0.08
+LEAST_FILL = 0.55  # of an axis, by all that is still to come
+
+Report = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Shot:
+    scenes: dict[str, Scene]
+    readouts: dict[str, str]
+
+
+def _repeated(run: Run, frames: list[Iteration], report: Report) -> Iterator[Iteration]:
+    """The recorded frames with their parts, from a second run. It stops where that differs, as with noise."""
+    origin, changes = run.origin, deque(run.log)
+    twin = Run(
+        run.problem, run.algorithm, seed=run.seed, reference=origin.reference, initial=run.initial, **origin.settings
+    )
+    for frame in frames:
+        report(f"Repeating the run: iteration {frame.index:,} of {run.index:,}")
+        while twin.index < frame.index:
+            while changes and changes[0].index == twin.index:
+                change = changes.popleft()
+                getattr(twin, change.action)(**change.details)
+            if not twin.advance():
+                return
+        if not close(twin.current.X, frame.X):
+            return
+        yield twin.current
+
+
+def _recording(run: Run, count: int, report: Report) -> Recording:
+    earlier, last = [it for it in run.history if it.index < run.index], run.current
+    if not earlier:
+        raise InputError("There is nothing to animate yet. Let the run go for a while first.")
+    frames = [earlier[k] for k in np.unique(np.linspace(0, len(earlier), count - 1, endpoint=False).astype(int))]
+    short = run.index <= MAX_ITERATIONS and run.evaluations <= MAX_EVALUATIONS
+    whole = list(_repeated(run, frames, report)) if short and not (run.problem.costly or run.read_only) else []
+    frames, last = (whole, last) if len(whole) == len(frames) else (frames, replace(last, parts=()))
+    log = tuple(change for change in run.log if change.index <= run.index)
+    record = Record(
+        problem=run.problem,
+        algorithm=run.algorithm,
+        seed=run.seed,
+        max_evaluations=None,
+        initial=None,
+        origin=run.origin,
+        settings=run.settings,
+        log=log,
+        applied=len(log),
+        first_error=run.first_error,
+        frames={frame.index: frame for frame in frames},
+        current=last,
+    )
+    return Recording(record, "A film cannot be steered.", b"")
+
+
+def steadied(axes: list[Axis]) -> list[Axis]:
+    """One axis over all frames. It holds all that is still to come, so it never widens, and closes in seldom."""
+    needs, views = np.array([axis.need for axis in axes]), np.array([axis.view for axis in axes])
+    margins = MARGIN * np.ptp(needs, axis=1)
+    lows = np.minimum.accumulate(np.maximum(views[:, 0], needs[:, 0] - margins)[::-1])[::-1]
+    highs = np.maximum.accumulate(np.minimum(views[:, 1], needs[:, 1] + margins)[::-1])[::-1]
+    steady, held = [], (lows[0], highs[0])
+    for axis, low, high in zip(axes, lows, highs, strict=True):
+        if high - low < LEAST_FILL * (held[1] - held[0]):
+            held = (low, high)
+        steady.append(replace(axis, need=held, view=held))
+    return steady
+
+
+def _complete_shot(board: Board) -> Shot:
+    """Measures are rationed by time, so ask until none is missing."""
+    while True:
+        shot = Shot(board.scenes(playing=False), board.readouts())
+        if not board.gauge.behind:
+            return shot
+
+
+def _shoot(recording: Recording, like: Board, windows: list[tuple[float, ...]], report: Report) -> list[Shot]:
+    board, frames, shots = Board(recording), recording.history, []
+    board.look = replace(like.look, selection=np.empty(0, int), viewports={}, measure=like.measure[0])
+    for number, frame in enumerate(frames):
+        report(f"Drawing frame {number + 1} of {len(frames)}")
+        recording.rewind(frame.index)
+        board.look.viewports = {"objective": windows[number]} if windows else {}
+        shots.append(_complete_shot(board))
+    for name in shots[0].scenes:
+        scenes = [shot.scenes[name] for shot in shots]
+        tracks = [steadied(list(axes)) for axes in zip(*(scene.axes for scene in scenes), strict=True)]
+        for shot, scene, *axes in zip(shots, scenes, *tracks, strict=True):
+            layers = [layer for layer in scene.layers if layer.id != "marker"]
+            shot.scenes[name] = replace(scene, key="film", axes=tuple(axes), layers=layers, watch="")
+    return shots
+
+
+def film(board: Board, count: int, report: Report) -> list[Shot]:
+    """At most `count` evenly spaced shots, with the board's layers, axes and overlays."""
+    recording = _recording(board.run, count, report)
+    shots = _shoot(recording, board, [], report)
+    if "landscape" in board.look.layers and has_landscape(recording.problem) and len(board.look.objectives) == 2:
+        # The landscape of objective space is made for the ranges on show, which are known only now.
+        windows = [tuple(end for axis in shot.scenes["objective"].axes for end in axis.view) for shot in shots]
+        shots = _shoot(recording, board, windows, report)
+    return shots

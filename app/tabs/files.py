@@ -1,0 +1,94 @@
+"""A run to and from files: saved whole, as CSV, and as a script."""
+
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from paretoscope.app.controller import Controller, action
+from paretoscope.app.setup import FALLBACK_ALGORITHM, Setup
+from paretoscope.app.tabs.explore import Explore
+from paretoscope.app.tabs.fronts import Fronts
+from paretoscope.app.uploads import decoded, too_large
+from paretoscope.engine import Run
+from paretoscope.engine.files import export, saved_run
+from paretoscope.engine.registry import ALGORITHMS
+from paretoscope.problems import InputError
+
+if TYPE_CHECKING:
+    from paretoscope.app.session import Session
+
+MAX_RUN_BYTES = 50_000_000  # more than one websocket message holds, so it comes in pieces
+RECORDED_PACE = 20  # frames a second
+
+
+def file_name(run: Run, ending: str) -> str:
+    problem = run.problem.title if "text" in run.problem.recipe else run.problem.name
+    return "-".join(re.findall(r"[^\W_]+", f"{problem[:40]} {run.algorithm[:20]}".lower())) + ending
+
+
+def setup_of(run: Run) -> Setup:
+    """What starts this run again. A recording's algorithm or settings may be gone, and then give way to defaults."""
+    reference = run.chosen_reference
+    setup = Setup(run.problem, run.algorithm, run.seed, {}, tuple(reference) if reference else None, run.initial)
+    if run.algorithm not in ALGORITHMS or setup.kind.refusal(run.problem):
+        return replace(setup, algorithm=FALLBACK_ALGORITHM)
+    return setup.with_settings(run.chosen, lambda _: None)
+
+
+class Files(Controller):
+    name = "files"
+
+    def __init__(self, session: "Session") -> None:
+        super().__init__(session)
+        self._arrived = bytearray()
+
+    @property
+    def _run(self) -> Run:
+        return self.session.get(Explore).run
+
+    @action("look")
+    def piece(self, offset: int, content: str) -> None:
+        """Part of the file that `open` will read."""
+        arrived, self._arrived = self._arrived if offset else bytearray(), bytearray()
+        if offset == len(arrived):
+            arrived += decoded(content)
+            if len(arrived) > MAX_RUN_BYTES:
+                raise too_large(MAX_RUN_BYTES)
+            self._arrived = arrived
+
+    @action()
+    def open(self) -> None:
+        data, self._arrived = bytes(self._arrived), bytearray()
+        self.session.working("Opening the run…")
+        run = saved_run.from_bytes(data, self.session.offer.problems, on_progress=self.session.progress)
+        if run.max_evaluations and not run.read_only:
+            run.set(max_evaluations=None)  # the page has no budget to raise, so Play would do nothing
+        explore = self.session.get(Explore)
+        explore.start(setup_of(run), run)
+        explore.playing = False
+        if run.read_only:
+            explore.set_pace(RECORDED_PACE)
+        self.session.get(Fronts)  # it shows the starting set, and why a run cannot go on
+
+    @action()
+    def save(self) -> None:
+        self.session.download(file_name(self._run, saved_run.SUFFIX), saved_run.to_bytes(self._run))
+
+    @action()
+    def csv(self, part: str) -> None:
+        run = self._run
+        if part == "selection":
+            rows = self.session.get(Explore).board.look.selected(run.current)
+            if not len(rows):
+                raise InputError("Nothing is selected. Click a solution, or drag a box around some.")
+            text = export.set_csv(run.current, rows.tolist())
+        elif part in ("history", "sets"):
+            text = export.history_csv(run, points=part == "sets")
+        else:
+            part, text = "set", export.set_csv(run.current)
+        # Without a byte-order mark, Excel garbles names such as cm².
+        self.session.download(file_name(run, f"-{part}.csv"), text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+    @action()
+    def script(self) -> None:
+        self.session.stream.tell(script=export.script(self._run))

@@ -1,0 +1,173 @@
+"""Fronts from other tools: the preview with its columns, and what becomes of them in the run."""
+
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from paretoscope.app.controller import Controller, action
+from paretoscope.app.fragments import render
+from paretoscope.app.tabs.explore import Explore
+from paretoscope.app.uploads import received
+from paretoscope.app.views.look import Overlay, axis_label
+from paretoscope.engine.files.fronts import Front, Roles, Table, guess_roles, read_files, to_front
+from paretoscope.engine.files.numerals import Mark
+from paretoscope.engine.files.tables import MAX_BYTES as MAX_FRONT_BYTES
+from paretoscope.engine.indicators import hypervolume
+from paretoscope.problems import InputError, Problem
+
+if TYPE_CHECKING:
+    from paretoscope.app.session import Session
+
+MAX_OVERLAYS = 7  # the theme has eight colours, and a learned model may need one
+PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_SETS = 6, 60, 100
+MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
+
+
+@lru_cache(64)
+def _volume(overlay: Overlay, problem: Problem, reference: tuple[float, ...]) -> float:
+    return hypervolume(overlay.F * problem.signs, reference * problem.signs)
+
+
+def _role_labels(problem: Problem) -> dict[str, dict[str, str]]:
+    return {
+        "Objectives": {f"f{k}": axis_label(objective) for k, objective in enumerate(problem.objectives)},
+        "Variables": {f"x{k}": axis_label(variable) for k, variable in enumerate(problem.variables)},
+        "Other": {"violation": "Constraint violation"},
+    }
+
+
+@dataclass
+class Import:
+    """Uploaded files, and how the visitor has said to read them."""
+
+    files: dict[str, bytes]
+    problem: Problem
+    decimal: str = ""
+    negated: bool = False
+    table: Table | None = None
+    unreadable: str = ""  # why there is no table
+    columns: dict[str, int] = field(default_factory=dict)  # by role: f0, f1, …, x0, …, violation
+
+    def read(self) -> None:
+        try:
+            self.table = read_files(self.files, decimal=MARKS.get(self.decimal))
+        except InputError as error:
+            self.table, self.unreadable = None, str(error)
+            return
+        roles = guess_roles(self.table, self.problem)
+        names = [role for group in _role_labels(self.problem).values() for role in group]
+        guessed = zip(names, (*roles.objectives, *roles.variables, roles.violation), strict=True)
+        self.columns = {role: column for role, column in guessed if column is not None}
+
+    def front(self) -> Front:
+        if self.table is None:
+            raise InputError(self.unreadable)
+        labels = _role_labels(self.problem)
+        objectives, variables = (tuple(map(self.columns.get, labels[group])) for group in ("Objectives", "Variables"))
+        roles = Roles(objectives, variables, self.columns.get("violation"), self.negated)
+        return to_front(self.table, roles, self.problem)
+
+
+class Fronts(Controller):
+    name = "fronts"
+
+    def __init__(self, session: "Session") -> None:
+        super().__init__(session)
+        self._import: Import | None = None
+
+    @property
+    def _explore(self) -> Explore:
+        return self.session.get(Explore)
+
+    @property
+    def _pending(self) -> Import:
+        if self._import is None or self._import.problem is not self._explore.run.problem:
+            raise InputError("Open the file again: there is none waiting for this problem.")
+        return self._import
+
+    @action()
+    def open(self, files: list[dict[str, Any]]) -> None:
+        self._import = Import(received(files, MAX_FRONT_BYTES), self._explore.run.problem)
+        self._import.read()
+        self._preview(show="fronts-dialog")
+
+    @action("look")
+    def decimal(self, value: str) -> None:
+        self._pending.decimal = str(value)
+        self._pending.read()
+        self._preview()
+
+    @action("look")
+    def negated(self, value: bool) -> None:
+        self._pending.negated = bool(value)
+        self._preview()
+
+    @action("look")
+    def role(self, column: int, value: str) -> None:
+        """A column has one role, and a role one column."""
+        others = {role: held for role, held in self._pending.columns.items() if held != column}
+        self._pending.columns = others | ({str(value): int(column)} if value else {})
+        self._preview()
+
+    @action()
+    def overlay(self) -> None:
+        front, look = self._pending.front(), self._explore.board.look
+        if len(look.overlays) >= MAX_OVERLAYS:
+            raise InputError(f"At most {MAX_OVERLAYS} fronts can be shown at once. Remove one first.")
+        look.overlays = [*look.overlays, Overlay(front.name, front.F)]
+        self._finish()
+
+    @action("replace")
+    def start(self) -> None:
+        front, explore = self._pending.front(), self._explore
+        if front.X is None:
+            raise InputError("A starting set needs a column for each variable.")
+        explore.playing = False
+        explore.start(replace(explore.setup, initial=front.X))
+        self._finish()
+
+    @action()
+    def remove(self, number: int) -> None:
+        look = self._explore.board.look
+        look.overlays = [overlay for k, overlay in enumerate(look.overlays) if k != number]
+
+    @action("replace")
+    def forget_start(self) -> None:
+        self._explore.start(replace(self._explore.setup, initial=None))
+
+    def _finish(self) -> None:
+        self._import = None
+        self.session.stream.tell(close="fronts-dialog")
+
+    def _preview(self, **message: str) -> None:
+        pending, reference = self._pending, self._explore.run.current.reference
+        front, obstacle, volumes = None, "", []
+        try:
+            front = pending.front()
+            sets = np.unique(front.sets)[:PREVIEW_SETS]
+            volumes = [front.hypervolume(reference, number) for number in sets] if len(sets) > 1 else []
+        except InputError as error:
+            obstacle = str(error)
+        width = len(pending.table.header) if pending.table else 0
+        named = {column for role, column in pending.columns.items() if not role.startswith("x")}
+        html = render(
+            "fronts-preview",
+            pending=pending,
+            rows=pending.table.rows[:PREVIEW_ROWS] if pending.table else (),
+            columns=sorted({*range(min(width, PREVIEW_COLUMNS)), *named}),
+            roles={column: role for role, column in pending.columns.items()},
+            labels=_role_labels(pending.problem),
+            front=front,
+            obstacle=obstacle,
+            volume=front.hypervolume(reference) if front else None,
+            volumes=volumes,
+        )
+        self.session.stream.tell(panels={"fronts-dialog": html}, **message)
+
+    def panels(self) -> dict[str, str]:
+        run, overlays = self._explore.run, self._explore.board.look.overlays
+        reference = tuple(run.current.reference.tolist())
+        listed = [(overlay.label, _volume(overlay, run.problem, reference)) for overlay in overlays]
+        return {"brought": render("brought", overlays=listed, run=run).strip()}
