@@ -14,7 +14,7 @@ validation.silence(validation.warnings.MISSING_RENDERERS)
 
 Kind = Literal[
     "solutions",  # points that can be hovered and selected; extra: status, and shade (0 to 1) to colour by
-    "profiles",  # the same as parallel-coordinate lines: a row of heights each; extra: rows, status, shade
+    "profiles",  # the same as parallel-coordinate lines: a row of heights each; extra: rows, places, status
     "points",  # extra: groups, to colour by, and titles, shown on hovering
     "lines",  # rows of NaN separate lines; extra: groups, one for each line
     "area",  # rows of NaN separate polygons
@@ -22,7 +22,7 @@ Kind = Literal[
     "rules",  # an upright line across the plot at each x
     "image",  # points are two opposite corners; extra: pixels (rows, columns) of opacity, bottom row first
     "text",  # extra: texts
-    "pillars",  # the axes of parallel coordinates; extra: names, lows, highs
+    "pillars",  # the axes of parallel coordinates; extra: names, lows, highs, places
     "preferences",  # Gaussians that are drawn and edited in the browser; extra: centres, spreads, names
 ]
 
@@ -48,7 +48,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Axis:
-    """The browser holds an axis still while `need` fits in it and fills enough of it; then it moves to `view`."""
+    """The browser holds an axis still while `need` fits in it and `view` is not far smaller; then it moves there."""
 
     label: str
     need: tuple[float, float]

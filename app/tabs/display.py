@@ -60,16 +60,14 @@ class Display(Controller):
         self._board.navigating = True
 
     @action("look")
-    def select(self, rows: list[int], add: bool = False) -> None:
-        look, chosen = self._board.look, np.array(rows, dtype=int).ravel()
-        look.selection = np.union1d(look.selection if add else chosen, chosen[chosen >= 0]).clip(min=0)
-        self._board.navigating = False
+    def select(self, rows: list[int], add: bool = False, iteration: int | None = None) -> None:
+        self._board.select(np.array(rows, dtype=int).ravel(), add, iteration)
 
     @action("look")
     def brush(self, axis: int, low: float, high: float, add: bool = False) -> None:
-        it = self._board.run.current
+        it = self._board.shown[-1]
         heights = self._board.parallel.heights(it.X, it.F)[:, axis]
-        self.select(np.flatnonzero((low <= heights) & (heights <= high)).tolist(), add)
+        self._board.select(np.flatnonzero((low <= heights) & (heights <= high)), add)
 
     @action("look")
     def hover(self, row: int | None) -> None:

@@ -1,5 +1,6 @@
 """All the plots and readouts of one run, as Explore shows them."""
 
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -24,8 +25,10 @@ from paretoscope.app.views.unconstrained import Unconstrained
 from paretoscope.engine import Iteration, Run, parts
 from paretoscope.engine.indicators import contribution, hypervolume
 from paretoscope.engine.registry import ALGORITHMS
+from paretoscope.problems.problem import Array
 
 MAX_TOOLTIP_VARIABLES = 8
+FRAMES_REMEMBERED = 4
 
 
 def _has(*kinds: type[parts.Part]) -> Callable[[Iteration], bool]:
@@ -59,7 +62,7 @@ class Board:
         self._switched: dict[str, bool] = before._switched if before else {}
         usual = dict.fromkeys(LAYERS, True) | {"trails": bool(self.kind and self.kind.leaves_trails)}
         self.look.layers = {name for name, on in (usual | self._switched).items() if on}
-        self._shown = run.current
+        self.shown = deque([run.current], maxlen=FRAMES_REMEMBERED)
         # In a population, a row does not hold the same solution from one iteration to the next.
         self._shuffled = not (self.kind and self.kind.movable) and run.current.part(parts.Model) is None
         self.hovered: int | None = None
@@ -70,6 +73,17 @@ class Board:
     def switch(self, layer: str, on: bool) -> None:
         self._switched[layer] = on
         self.look.layers = self.look.layers | {layer} if on else self.look.layers - {layer}
+
+    def select(self, rows: Array, add: bool = False, iteration: int | None = None) -> None:
+        """The rows are those of the iteration that the visitor saw, which during play is a frame or two old."""
+        seen = next((it for it in reversed(self.shown) if it.index == iteration), self.shown[-1])
+        chosen = self._carried(rows, seen, self.shown[-1])
+        self.look.selection = np.union1d(self.look.selection if add else chosen, chosen)
+        self.navigating = False
+
+    def _carried(self, rows: Array, before: Iteration, now: Iteration) -> Array:
+        rows = rows[(rows >= 0) & (rows < len(before.X))]
+        return followed(rows, before, now) if self._shuffled and before is not now else rows
 
     @property
     def measure(self) -> tuple[str, Measure]:
@@ -106,9 +120,9 @@ class Board:
     def scenes(self, playing: bool) -> dict[str, Scene]:
         it, look, key = self.run.current, self.look, str(self.look.version)
         self.gauge.begin_frame(playing)
-        if self._shuffled and it is not self._shown:
-            look.selection = followed(look.selected(self._shown), self._shown, it)
-        self._shown = it
+        if it is not self.shown[-1]:
+            look.selection = self._carried(look.selection, self.shown[-1], it)
+            self.shown.append(it)
         if (twin := self._twin()) and twin.overlay:
             look = replace(look, overlays=[*look.overlays, twin.overlay])
         design = navigated(it, look)
@@ -118,6 +132,8 @@ class Board:
             "parallel": self.parallel.scene(it, look, design),
             "convergence": convergence_scene(self.run, self.gauge, self.measure[1], key),
         }
+        if it.problem.n_obj > 3:  # the first plot carries the legend of what they share
+            scenes = {"parallel": scenes["parallel"]} | scenes
         if curve := it.part(parts.Curve):
             scenes["bezier"] = bezier_scene(it.problem, curve, look)
         elif preferences := it.part(parts.Preferences):

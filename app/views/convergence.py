@@ -16,8 +16,12 @@ def progress_axes(points: Array, measure: Measure, evaluations: float) -> tuple[
     low, high = (points[:, 1].min(), points[:, 1].max()) if len(points) else (0.0, 1.0)
     if measure.log:
         low, high = np.floor(low), max(np.ceil(high), np.floor(low) + 1)
-    across = Axis("Evaluations", (0, float(evaluations)), (0, 2.5 * evaluations))
-    return across, Axis.around(measure.label, low, high, 0.08 if measure.log else 0.2, log=measure.log)
+    across = Axis("Evaluations", (0, 1.1 * evaluations), (0, 2.5 * evaluations))
+    up = Axis.around(measure.label, low, high, 0.08 if measure.log else 0.3, log=measure.log)
+    if not measure.log and low >= 0:
+        floor = max(up.view[0], -0.03 * up.view[1])
+        up = Axis(up.label, (low, high + 0.2 * (up.view[1] - high)), (floor, up.view[1]))
+    return across, up
 
 
 def _gain_layers(split: BudgetSplit, line: Array) -> list[Layer]:

@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy.ndimage import grey_closing
 
 from paretoscope.app.drawing import Layer
 from paretoscope.app.views.look import preview
@@ -11,7 +12,8 @@ from paretoscope.problems.problem import Array, Problem
 
 SIDE = 500  # 250,000 points, as in the thesis
 COARSE_SIDE = 100
-IMAGE_SIDE = 200  # of the image in objective space, coarse enough for the grid to leave no holes
+ZOOMED_SIDE = 240  # quick enough not to stall a run whose axes refit
+IMAGE_SIDE = 200  # of the image in objective space
 BANDS = 9
 Window = tuple[float, ...]  # x0, x1, y0, y1
 
@@ -40,7 +42,8 @@ def _grid(problem: Problem, window: Window, side: int) -> Array:
 @lru_cache(8)
 def _sampled(problem: Problem, window: Window) -> tuple[Array, Array, Array]:
     """The grid's objectives, how dominated each point is from 0 to 1, and which are efficient."""
-    side = SIDE if problem.n_obj == 2 else COARSE_SIDE  # ranking more objectives takes far longer
+    side = SIDE if window == within_box(problem, None) else ZOOMED_SIDE
+    side = side if problem.n_obj == 2 else COARSE_SIDE  # ranking more objectives takes far longer
     F = _grid(problem, window, side)
     # Points from all over the box keep a zoomed window from calling its own best points efficient.
     wide = _grid(problem, within_box(problem, None), COARSE_SIDE)
@@ -86,13 +89,30 @@ def decision_landscape(problem: Problem, window: Window, style: str) -> list[Lay
     return layers
 
 
-@lru_cache(16)
-def objective_landscape(problem: Problem, window: Window, viewport: Window, columns: tuple[int, ...]) -> list[Layer]:
-    F, depth, _ = _sampled(problem, window)
+def _cells(problem: Problem, F: Array, viewport: Window, columns: tuple[int, ...]) -> tuple[Array, Array]:
+    """Each point's place in a viewport of objective space, from 0 to 1, and whether it is inside."""
     corners = np.reshape(viewport, (2, 2))
+    places = ((F * problem.signs)[:, columns] - corners[:, 0]) / np.ptp(corners, axis=1)
+    return places, ((places >= 0) & (places < 1)).all(axis=1)
+
+
+def _preimage(problem: Problem, viewport: Window, columns: tuple[int, ...]) -> Window:
+    """The part of the box whose images are in view."""
+    whole = within_box(problem, None)
+    seen = _cells(problem, _grid(problem, whole, COARSE_SIDE), viewport, columns)[1].reshape(COARSE_SIDE, -1)
+    if not seen.any():
+        return whole
+    ends = np.array([[found.min() - 1, found.max() + 1] for found in np.nonzero(seen)[::-1]]) / (COARSE_SIDE - 1)
+    corners = np.reshape(whole, (2, 2))
+    return within_box(problem, tuple((corners[:, :1] + ends * np.ptp(corners, axis=1, keepdims=True)).ravel()))
+
+
+@lru_cache(16)
+def objective_landscape(problem: Problem, viewport: Window, columns: tuple[int, ...]) -> list[Layer]:
+    F, depth, _ = _sampled(problem, _preimage(problem, viewport, columns))
     side = IMAGE_SIDE if problem.n_obj == 2 else COARSE_SIDE // 2
-    cells = ((F * problem.signs)[:, columns] - corners[:, 0]) / np.ptp(corners, axis=1) * side
-    seen = ((cells >= 0) & (cells < side)).all(axis=1)
-    best = np.full((side, side), np.nan, np.float32)
-    np.fmin.at(best, tuple(cells[seen, ::-1].astype(int).T), depth.ravel()[seen])
-    return [_image("landscape", viewport, _banded(best), "landscape", "Attainable")]
+    places, seen = _cells(problem, F, viewport, columns)
+    opacity = np.zeros((side, side), np.float32)
+    np.maximum.at(opacity, tuple((places[seen, ::-1] * side).astype(int).T), 0.04 + _banded(depth.ravel()[seen]))
+    # Closing fills the gaps where the problem stretches the grid.
+    return [_image("landscape", viewport, grey_closing(opacity, 7), "landscape", "Attainable")]

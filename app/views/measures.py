@@ -76,6 +76,7 @@ class Gauge:
     def __init__(self) -> None:
         self._values: WeakKeyDictionary[Iteration, dict[str, float]] = WeakKeyDictionary()
         self._latest: dict[str, float] = {}
+        self._lines: dict[str, tuple[list[Iteration], np.ndarray]] = {}  # series that are whole
         self._credit, self._clock = 0.0, time.perf_counter()
         self.behind = False  # some value that was asked for is still missing
 
@@ -105,8 +106,16 @@ class Gauge:
 
     def series(self, iterations: list[Iteration], measure: Measure) -> np.ndarray:
         """Points (evaluations, value) for those iterations that have one, as powers of ten on a logarithmic axis."""
-        points = np.array([(it.evaluations, self.value(it, measure)) for it in reversed(iterations)])[::-1]
-        return on_axis(points[np.isfinite(points[:, 1])], measure)
+        known, line = self._lines.get(measure.label, ([], np.empty((0, 2))))
+        if known != iterations[: len(known)]:
+            known, line = [], line[:0]
+        if fresh := iterations[len(known) :]:
+            # Newest first, since the end of the curve is where one looks.
+            points = np.array([(it.evaluations, self.value(it, measure)) for it in reversed(fresh)])[::-1]
+            line = np.vstack([line, on_axis(points[np.isfinite(points[:, 1])], measure)])
+            if not self.behind:
+                self._lines[measure.label] = iterations, line
+        return line
 
 
 def on_axis(points: np.ndarray, measure: Measure) -> np.ndarray:

@@ -121,8 +121,7 @@ def objective_scene(it: Iteration, look: Look, design: Design | None, note: str 
     layers = []
     viewport = look.viewports.get("objective")
     if "landscape" in look.layers and landscape.has_landscape(problem) and flat and viewport:
-        window = landscape.within_box(problem, look.viewports.get("decision"))
-        layers += landscape.objective_landscape(problem, window, viewport, look.objectives)
+        layers += landscape.objective_landscape(problem, viewport, look.objectives)
     if "front" in look.layers and (front := _front(problem, look.objectives)):
         layers.append(front)
     layers += [_overlay(overlay, number, look.objectives) for number, overlay in enumerate(look.overlays)]

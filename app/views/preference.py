@@ -37,14 +37,21 @@ def preference_scene(it: Iteration, preferences: Preferences, look: Look, design
     field = Layer("field", "preferences", corners, "preferred", "Preference", extra=extra | {"part": "field"})
     handles = Layer("handles", "preferences", corners, drag="explore.prefer", extra=extra | {"part": "handles"})
     if count > 3:
-        ends = {"names": names, "lows": ["good"] * count, "highs": ["poor"] * count, "first_objective": 0}
-        layers = [Layer("pillars", "pillars", corners, extra=ends), field, profiles_layer(it, look, shares)]
+        places = np.arange(count)
+        ends = {
+            "places": places,
+            "names": names,
+            "lows": ["good"] * count,
+            "highs": ["poor"] * count,
+            "first_objective": 0,
+        }
+        layers = [Layer("pillars", "pillars", corners, extra=ends), field, profiles_layer(it, look, shares, places)]
         if design:
-            path = np.column_stack([np.arange(count), _projected(it, design.f[None])[0]])
+            path = np.column_stack([places, _projected(it, design.f[None])[0]])
             layers.append(Layer("marker", "lines", path, "marker", size=2.4, glide=True))
         # With many objectives all shares are small, so the axes end where the Gaussians do.
         top = min(1.0, max(3 / count, 1.2 * (preferences.centres + preferences.spreads.clip(max=0.3)).max(initial=0)))
-        axes = pillar_axes(count)[0], Axis("", (0, top / 1.2), (-0.02 * top, 1.04 * top), visible=False)
+        axes = pillar_axes(places)[0], Axis("", (0, top / 1.2), (-0.02 * top, 1.04 * top), visible=False)
     else:
         layers = [field, solutions_layer(it, shares @ corners)]
         layers += [marker_layer(_projected(it, design.f[None])[0] @ corners)] if design else []

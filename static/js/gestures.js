@@ -9,6 +9,8 @@ import { act } from "#wire"
 
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value))
 
+export const select = (rows, add) => act(`${shared.owner}.select`, { rows, add, iteration: shared.index })
+
 function dragPoint(plot, { layer, index }, start) {
   const { xs, ys } = plot.space.project(layer.shown)
   const offset = [xs[index] - start[0], ys[index] - start[1]]
@@ -43,15 +45,16 @@ function enclose(plot, start, lasso, add) {
   let corners = [start]
   return {
     move: (at) => (corners = outlined(plot, lasso ? [...corners, at] : rectangle(start, at))),
-    end: () => act(`${shared.owner}.select`, { rows: solutionsInside(plot, corners), add }),
+    end: () => select(solutionsInside(plot, corners), add),
   }
 }
 
 function brush(plot, pillars, start, add) {
   const [along, from] = plot.space.invert(...start)
-  const axis = clamp(Math.round(along), 0, pillars.extra.names.length - 1)
+  const distances = pillars.extra.places.map((place) => Math.abs(place - along))
+  const axis = distances.indexOf(Math.min(...distances))
   const send = (at, passing) => {
-    const [x, to] = [plot.space.x(axis), plot.space.invert(...at)[1]]
+    const [x, to] = [plot.space.x(pillars.extra.places[axis]), plot.space.invert(...at)[1]]
     outlined(plot, rectangle([x - 7, start[1]], [x + 7, at[1]]))
     act(pillars.drag, { axis, low: Math.min(from, to), high: Math.max(from, to), add }, passing)
   }

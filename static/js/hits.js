@@ -15,12 +15,13 @@ export function nearestPoint(layer, space, [x, y], slack = 6) {
 
 function nearestProfile(layer, space, [x, y]) {
   const [count, width] = layer.points.shape
-  const along = Math.max(0, Math.min(width - 1, space.invert(x, y)[0]))
-  const axis = Math.min(Math.floor(along), width - 2)
+  const [places, along] = [layer.extra.places, space.invert(x, y)[0]]
+  const axis = Math.max(0, Math.min(width - 2, places.findLastIndex((place) => place <= along)))
+  const share = Math.max(0, Math.min(1, (along - places[axis]) / (places[axis + 1] - places[axis])))
   let [best, least] = [null, 5]
   for (let line = 0; line < count; line++) {
     const [left, right] = [layer.shown[line * width + axis], layer.shown[line * width + axis + 1]]
-    const distance = Math.abs(space.y(left + (along - axis) * (right - left)) - y)
+    const distance = Math.abs(space.y(left + share * (right - left)) - y)
     if (distance <= least) (best = layer.extra.rows[line]), (least = distance)
   }
   return best

@@ -9,9 +9,9 @@ const SIZE = 10.5
 export function legendEntries(layers) {
   return layers.flatMap(({ kind, legend, extra, color, shape, alpha }) => {
     if (extra.kinds) {
-      const standings = extra.kinds.map((number) => ({ ...STANDINGS[number], kind: "points" }))
+      const standings = extra.kinds.map((number) => ({ ...STANDINGS[number], kind: kind === "profiles" ? "lines" : "points" }))
       if (!extra.shade) return standings
-      return [{ label: "Less to more preferred", kind: "ramp" }, ...standings.map((entry) => ({ ...entry, color: "muted" }))]
+      return [{ label: "Less to more preferred", kind: "ramp" }, ...standings.filter(() => kind !== "profiles").map((entry) => ({ ...entry, color: "muted" }))]
     }
     if (extra.group_names?.length) return extra.group_names.map((label, k) => ({ label, kind, shape, color: `series-${k}` }))
     return legend ? [{ label: legend, kind, shape, color: extra.groups ? "series-0" : color, alpha }] : []

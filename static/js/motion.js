@@ -2,7 +2,8 @@
 
 const MOST_MATCHED = 1200 // matching is quadratic
 const TRAIL_POINTS = 2400 // for all rows together
-const TRAIL_LIFE = 200 // frames
+const TRAIL_LIFE = 240 // frames
+const SMALL_STEP = 0.025 // of the axes
 
 // For a population whose rows are not the same solutions as before: each comes from the nearest old one.
 function nearestRows(old, fresh, width) {
@@ -75,8 +76,11 @@ export class Trails {
         for (let k = 0; k < width; k++) places.push(points[row * width + k])
         places.push(this.#frame)
       }
-      // A segment is as old as its newer end.
-      if (places.length > most || this.#frame - places[2 * width + 1] > TRAIL_LIFE) places.splice(0, width + 1)
+      // A segment is as old as its newer end, and a long jump fades sooner than a small step.
+      let length = 0
+      for (let k = 0; k < width; k++) length += Math.abs(places[width + 1 + k] - places[k]) / (ranges[k][1] - ranges[k][0])
+      const life = TRAIL_LIFE / Math.max(1, length / SMALL_STEP)
+      if (places.length > most || this.#frame - places[2 * width + 1] > life) places.splice(0, width + 1)
     })
   }
 

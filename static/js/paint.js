@@ -29,7 +29,8 @@ function byLook(layer, paint) {
 
 function solutions(ctx, layer, { space, selection, hovered }) {
   const { xs, ys, count, nearness } = space.project(layer.shown)
-  const radius = (row) => layer.size * scale() * (nearness ? 0.6 + 0.7 * nearness[row] : 1)
+  const size = layer.size * Math.max(0.6 * scale(), Math.min(scale(), Math.min(space.box.width, space.box.height) / 220))
+  const radius = (row) => size * (nearness ? 0.6 + 0.7 * nearness[row] : 1)
   byLook(layer, (rows, style, shape) => {
     ink(ctx, style, layer.size > 2.5 ? 1.4 : 1)
     for (const row of rows) {
@@ -46,7 +47,7 @@ function solutions(ctx, layer, { space, selection, hovered }) {
 
 function profiles(ctx, layer, { space, selection, hovered }) {
   const [count, width] = layer.points.shape
-  const xs = Array.from({ length: width }, (_, axis) => space.x(axis))
+  const xs = Array.from(layer.extra.places, space.x)
   const stroke = (line) => {
     const ys = xs.map((_, axis) => space.y(layer.shown[line * width + axis]))
     eachPath(ctx, { xs, ys, count: width }, () => ctx.stroke())
@@ -141,25 +142,26 @@ function text(ctx, layer, { space }) {
   layer.extra.texts.forEach((words, i) => label(ctx, words, xs[i], ys[i], { size: layer.size, tone: layer.color }))
 }
 
-// The axes of parallel coordinates. Where they crowd, only some of the variables are labelled.
+// The axes of parallel coordinates. Where they crowd, only some are labelled.
 function pillars(ctx, layer, { space }) {
-  const { names, lows, highs, first_objective: firstObjective } = layer.extra
+  const { names, lows, highs, places, first_objective: firstObjective } = layer.extra
   const { top, bottom, height } = space.box
-  const gap = space.perX
-  const widest = Math.max(...[...lows, ...highs].map((end) => textWidth(end, 10)), textWidth("x00"))
-  const every = Math.ceil((widest + 3) / gap)
-  names.forEach((name, axis) => {
-    const [x, objective] = [Math.round(space.x(axis)), axis >= firstObjective]
-    ink(ctx, color(objective ? "muted" : "line"))
-    ctx.fillRect(x - 0.5, top, 1, height)
-    if (!objective && (axis % every || axis + every > firstObjective)) return
+  const widest = (from, to) => Math.max(textWidth("x00"), ...[lows, highs].flatMap((ends) => ends.slice(from, to).map((end) => textWidth(end, 10))))
+  for (const [from, to, objective] of [[0, firstObjective, false], [firstObjective, names.length, true]]) {
+    const gap = space.perX * (objective ? places.at(-1) - places.at(-2) : 1)
+    const every = Math.ceil((widest(from, to) + 3) / gap)
     const style = { tone: objective ? "ink" : "muted", weight: objective ? "bold" : "normal" }
-    const room = gap * (objective ? 1 : every)
-    label(ctx, shortened(name, Math.max(room - 6, textWidth("f00"))), x, bottom + 22 * scale(), style)
-    if (objective && (axis - firstObjective) % every) return
-    label(ctx, highs[axis], x, top - 7 * scale(), { size: 10 })
-    label(ctx, lows[axis], x, bottom + 8 * scale(), { size: 10 })
-  })
+    ink(ctx, color(objective ? "muted" : "line"))
+    for (let axis = from; axis < to; axis++) {
+      const [x, labelled] = [Math.round(space.x(places[axis])), (axis - from) % every === 0]
+      const room = objective ? (gap - 3) / 1.15 : gap * every - 4 // bold type is wider
+      ctx.fillRect(x - 0.5, top, 1, height)
+      if (labelled || objective) label(ctx, shortened(names[axis], Math.max(room, textWidth("f00"))), x, bottom + 22 * scale(), style)
+      if (!labelled) continue
+      label(ctx, highs[axis], x, top - 7 * scale(), { size: 10 })
+      label(ctx, lows[axis], x, bottom + 8 * scale(), { size: 10 })
+    }
+  }
 }
 
 const PAINTERS = { solutions, profiles, points, lines, area, arrows, rules, image, text, pillars, preferences: paintPreferences }

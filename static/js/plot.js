@@ -9,7 +9,7 @@ import { Ranges } from "#ranges"
 import { CubeSpace, FlatSpace } from "#space"
 import { act } from "#wire"
 
-const TRAIL = { kind: "lines", color: "trail", legend: "Trail", size: 1, alpha: 0.4, extra: {} }
+const TRAIL = { kind: "lines", color: "trail", legend: "Trail", size: 1, alpha: 0.35, extra: {} }
 const SETTLE_MS = 200
 const sharedRanges = new Map()
 
@@ -24,7 +24,7 @@ export class Plot {
   paintGesture = null // set during a box, lasso or brush
   pinned = null // {id, index, point}: what the pointer holds is shown under it, ahead of the server
   #trails = new Trails()
-  #legendHeight = 0
+  #legend = []
   #dressed = ""
   #paintedVersion = -1
   #stale = { still: true, moving: true }
@@ -63,7 +63,7 @@ export class Plot {
     if (!sharedRanges.has(group)) sharedRanges.set(group, new Ranges())
     Object.assign(this, { scene, layers, ranges: sharedRanges.get(group) })
     this.ranges.offer(scene.key, scene.axes)
-    if (restarted) this.#legendHeight = 0
+    if (restarted) this.ranges.legendHeight = 0
     if (restarted || motion.jumped || !scene.trails) this.#trails.clear()
     if (scene.trails && this.solutions && (motion.advanced || restarted)) this.#trails.record(this.solutions.points, this.ranges.now)
   }
@@ -129,32 +129,50 @@ export class Plot {
     this.#paintedVersion = this.ranges.version
   }
 
-  #legend() {
-    return legendEntries(this.scene.trails ? [...this.layers, TRAIL] : this.layers)
+  // What a plot before it has explained is not repeated. Adds its own entries to `explained`.
+  chooseLegend(explained) {
+    const key = (entry) => `${entry.label} ${entry.color}`
+    const all = legendEntries(this.scene.trails ? [...this.layers, TRAIL] : this.layers)
+    this.#legend = all.filter((entry) => !explained.has(key(entry)))
+    for (const entry of all) explained.add(key(entry))
+  }
+
+  // Calls `paint` while the plot has its whole legend, as a figure that stands alone needs.
+  standingAlone(paint) {
+    const [legend, height] = [this.#legend, this.ranges.legendHeight]
+    this.chooseLegend(new Set())
+    this.tick(performance.now())
+    try {
+      return paint()
+    } finally {
+      this.#legend = legend
+      this.ranges.legendHeight = height
+      this.invalidate(true)
+    }
   }
 
   // Gives the figure its labels, colours and margins. True if any has changed.
   #dress() {
     const { model, bbox } = this.view
-    const [axes, entries, unit] = [this.scene.axes, this.#legend(), scale()]
+    const [axes, entries, unit] = [this.scene.axes, this.#legend, scale()]
     const look = axes.map(({ label, log, visible, names }) => ({ label, log, visible: visible && axes.length === 2, names }))
-    const dress = JSON.stringify([look, entries, bbox.width, bbox.height, color("card"), color("ink"), unit])
+    const dress = JSON.stringify([look, entries, bbox.width, bbox.height, color("card"), color("ink"), unit, this.ranges.legendHeight])
     if (dress === this.#dressed) return false
     this.#dressed = dress
     // The margin never shrinks during a run, or the frame would jump whenever an entry came and went.
-    this.#legendHeight = Math.max(this.#legendHeight, bbox.width > 100 ? layOutLegend(entries, bbox.width).height : 0)
+    this.ranges.legendHeight = Math.max(this.ranges.legendHeight, bbox.width > 100 ? layOutLegend(entries, bbox.width).height : 0)
     const pillars = this.layers.some((layer) => layer.kind === "pillars")
     model.setv({
       background_fill_color: color("card"),
       border_fill_color: color("card"),
-      min_border_top: Math.round(this.#legendHeight + (pillars ? 17 : 6) * unit),
+      min_border_top: Math.round(this.ranges.legendHeight + (pillars ? 17 : 6) * unit),
       min_border_left: Math.round((look[1].visible ? 60 : 8) * unit),
       min_border_right: Math.round((look[0].visible ? 16 : 8) * unit),
       min_border_bottom: Math.round((pillars ? 32 : 6) * unit),
     })
     for (const [k, axis] of [model.below[0], model.left[0]].entries()) {
       const { label, log, names, visible } = look[k]
-      const room = k ? bbox.height - this.#legendHeight - 40 : bbox.width - 60
+      const room = k ? bbox.height - this.ranges.legendHeight - 40 : bbox.width - 60
       const count = names.length || Math.max(2, Math.min(7, Math.round(room / (k ? 55 : 80) / unit)))
       axis.ticker.setv({ tags: [{ log, names }], min_interval: log || names.length ? 1 : 0, desired_num_ticks: count })
       axis.setv({ ...axisStyle(unit), axis_label: label.replace(/\$\$|\\[[(]/g, ""), visible })
@@ -172,7 +190,7 @@ export class Plot {
     const stage = this.#stage()
     stage.space.paintAxes?.(ctx, this.scene.axes.map((axis) => axis.label))
     paintLayers(ctx, this.layers.filter((layer) => layer.still), stage)
-    paintLegend(ctx, layOutLegend(this.#legend(), this.view.bbox.width).placed)
+    paintLegend(ctx, layOutLegend(this.#legend, this.view.bbox.width).placed)
     // Bokeh repaints by itself when the window changes size, and the legend may then need other margins.
     this.wake()
   }

@@ -1,7 +1,7 @@
 // The pointer on the plots: hovering, tapping, the start and end of gestures, and the wheel.
 
 import { command } from "#controls"
-import { gestureFor, grab, zoom } from "#gestures"
+import { gestureFor, grab, select, zoom } from "#gestures"
 import { pointAt, solutionAt } from "#hits"
 import { usualCamera } from "#plot"
 import { addPreference, removePreference } from "#preferences"
@@ -50,7 +50,7 @@ function tap(plot, at, event) {
   const [tappable, row] = [pointAt(plot, at, (layer) => layer.tap), solutionAt(plot, at)]
   if (tappable) return act(tappable.layer.tap, { layer: tappable.layer.id, index: tappable.index })
   if (row === null && addPreference(plot, at)) return
-  if (shared.owner) act(`${shared.owner}.select`, { rows: row === null ? [] : [row], add: event.shiftKey })
+  if (shared.owner) select(row === null ? [] : [row], event.shiftKey)
 }
 
 function fit(plot) {

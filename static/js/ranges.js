@@ -2,11 +2,14 @@
 
 const REFIT_MS = 450
 const PATIENCE_MS = 900 // how long the data must stay small before the axes close in
-const LEAST_FILL = 0.35
+const LEAST_FILL = 0.62
+
+export const reducedMotion = matchMedia("(prefers-reduced-motion)")
 
 export class Ranges {
   now = [] // [low, high] for each axis
   version = 0
+  legendHeight = 0 // kept here so that the plots of a group have frames of one size
   zoomed = false
   held = false // the user is dragging something on these axes
   #key = null
@@ -40,7 +43,7 @@ export class Ranges {
   advance(time) {
     if (this.#move) {
       const { from, to, start } = this.#move
-      const share = Math.min(1, Math.max(0, (time - start) / REFIT_MS))
+      const share = reducedMotion.matches ? 1 : Math.min(1, Math.max(0, (time - start) / REFIT_MS))
       const eased = share * share * (3 - 2 * share)
       this.#set(to.map((range, k) => range.map((end, side) => from[k][side] * (1 - eased) + end * eased)))
       if (share === 1) this.#move = null
@@ -48,10 +51,7 @@ export class Ranges {
     }
     if (this.zoomed || this.held) return false
     const outside = this.#axes.map(({ need }, k) => need[0] < this.now[k][0] || need[1] > this.now[k][1])
-    const small = this.#axes.map(({ need, view }, k) => {
-      const width = this.now[k][1] - this.now[k][0]
-      return need[1] - need[0] < LEAST_FILL * width && view[1] - view[0] < 0.8 * width
-    })
+    const small = this.#axes.map(({ view }, k) => view[1] - view[0] < LEAST_FILL * (this.now[k][1] - this.now[k][0]))
     this.#smallSince = small.includes(true) ? (this.#smallSince ?? time) : null
     if (outside.includes(true)) {
       const widened = ({ view }, k) => [Math.min(view[0], this.now[k][0]), Math.max(view[1], this.now[k][1])]

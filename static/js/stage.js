@@ -2,6 +2,7 @@
 
 import { forgetTheme } from "#palette"
 import { Plot } from "#plot"
+import { reducedMotion } from "#ranges"
 import { act, listen } from "#wire"
 
 const GLIDE_FROM_MS = 45 // iterations that come faster than this need no help
@@ -53,7 +54,7 @@ function motionSince(marks) {
     interval = gap < interval / 2 ? gap : 0.7 * interval + 0.3 * gap
     lastAdvance = performance.now()
   }
-  const direct = jumped || shared.dragging || matchMedia("(prefers-reduced-motion)").matches
+  const direct = jumped || shared.dragging || reducedMotion.matches
   const duration = direct ? 0 : !marks.playing ? STEP_GLIDE_MS : interval > GLIDE_FROM_MS ? interval : 0
   return { advanced, jumped, duration, shuffled: marks.shuffled }
 }
@@ -61,9 +62,11 @@ function motionSince(marks) {
 listen("plots", (scenes, { marks, frame, panels }) => {
   const motion = motionSince(marks)
   Object.assign(shared, { selection: [], tooltip: null, owner: "" }, marks)
+  const explained = new Set()
   for (const [name, scene] of Object.entries(scenes)) {
     if (!plots.has(name)) plots.set(name, new Plot(name, shared, wake))
     plots.get(name).update(scene, motion)
+    plots.get(name).chooseLegend(explained)
   }
   if (Object.keys(panels).length) plots.forEach((plot) => plot.attach())
   for (const [number, resolve] of awaited) if (number <= marks.pinged) awaited.delete(number), resolve()

@@ -29,7 +29,10 @@ class Server:
 
     @property
     def log(self):
-        return self._log.read_text("utf-8")
+        """All that it has printed, also after it has stopped."""
+        if self._log.exists():
+            self._printed = self._log.read_text("utf-8")
+        return self._printed
 
 
 @contextmanager
@@ -108,7 +111,7 @@ class Visitor:
 
     def slide(self, label, share):
         """Click a slider at this share of its length."""
-        box = self.page.get_by_label(label, exact=True).locator("visible=true").bounding_box()
+        box = self.page.get_by_role("slider", name=label, exact=True).bounding_box()
         self.page.mouse.click(box["x"] + 2 + share * (box["width"] - 4), box["y"] + box["height"] / 2)
         return self.settle()
 

@@ -1,7 +1,7 @@
 """Playing, steering and sharing a run."""
 
-import numpy as np
 import pytest
+from driver import serving
 
 from paretoscope.engine import Run
 from paretoscope.problems import get_problem
@@ -36,9 +36,10 @@ def test_dragging_a_particle_moves_its_image_before_release(visit):
     with tab.dragging(start, tab.pixel("decision", (0.25, 0.9))):
         # f = (x1² + (x2 − ½)², (x1 − 1)² + (x2 − ½)²)
         assert tab.points("objective")[2] == pytest.approx([0.2225, 0.7225], abs=0.01)
-    tab.press("Step")
-    assert np.sum(np.abs(tab.points("decision") - (0.25, 0.9)).max(axis=1) < 0.6) >= 1
-    assert tab.extra("objective", "solutions", "status")
+    same = Run(get_problem("verhoef1"), "mocops", seed=1, population=8)
+    same.move(2, tab.points("decision")[2])
+    tab.play_until(20)
+    assert tab.points("decision") == pytest.approx(same.step(tab.iteration).X)
 
 
 def test_the_timeline_rewinds_and_the_run_goes_on_from_there(visit):
@@ -48,3 +49,75 @@ def test_the_timeline_rewinds_and_the_run_goes_on_from_there(visit):
     assert 0 < tab.iteration < end
     straight = Run(get_problem("verhoef1"), "mogo", seed=1).step(tab.iteration + 1)
     assert tab.press("Step").points("decision") == pytest.approx(straight.X)
+
+
+def test_a_slider_steers_the_run_in_progress_and_is_marked(visit):
+    tab = visit().play_until(50)
+    reached, spent = tab.iteration, tab.readout("evaluations")
+    tab.slide("Step size σ slider", 0.2)
+    assert tab.iteration == reached
+    assert tab.points("convergence", "changes")[:, 0].tolist() == [spent]
+    assert float(tab.query["step_size"]) == float(tab.page.input_value("#setting-step_size")) < 0.1
+
+
+def test_a_typed_mistake_is_a_sentence_beside_the_field(visit):
+    tab = visit().press("Step").type("#setting-population", "many")
+    assert "must be a whole number" in tab.page.inner_text("#setting-field-population")
+    assert (tab.iteration, len(tab.points("decision"))) == (1, 100)
+
+
+def test_a_shared_link_reopens_the_set_up_in_a_run_of_its_own(visit):
+    tab = visit().choose("#explore-problem", "zdt3").choose("#algorithm", "nsga2").type("#setting-population", 24)
+    tab.page.get_by_text("Advanced").click()
+    tab.type("#seed", 77).press("Share")
+    tab.eventually(lambda: "clipboard" in tab.notices)
+    other = visit(tab.page.evaluate("navigator.clipboard.readText()"))
+    assert other.points("objective").tolist() == tab.points("objective").tolist()
+    assert other.query == {"problem": "zdt3", "algorithm": "nsga2", "seed": "77", "population": "24", "v": "1"}
+    other.press("Step")
+    assert (other.iteration, tab.settle().iteration) == (1, 0)
+
+
+def test_bad_values_in_a_link_get_a_notice_and_the_default(visit):
+    tab = visit(problem="<img src=x>", population="1000000", step_size="0.05")
+    assert "no problem '<img src=x>'" in tab.notices
+    assert "population must be a whole number from" in tab.notices
+    assert tab.query == {"problem": "verhoef1", "algorithm": "mocops", "seed": "1", "step_size": "0.05", "v": "1"}
+
+
+def test_themes_and_presentation_mode_keep_the_run(visit):
+    tab = visit().press("Step")
+    pictures = {tab.choose("#theme", theme).picture("decision") for theme in ("light", "dark", "print")}
+    assert len(pictures) == 3
+    tab.press("Present")
+    assert not tab.page.locator("#algorithm").is_visible()
+    assert (tab.iteration, tab.query["theme"], tab.query["present"]) == (1, "print", "1")
+
+
+def test_the_reference_point_can_be_dragged_and_a_hypervolume_of_zero_says_why(visit):
+    tab = visit()
+    tab.drag(tab.pixel("objective", (1.25, 1.25)), tab.pixel("objective", (0.1, 0.1)))
+    assert tab.readout("hypervolume") == 0
+    assert "no point is inside the reference box" in tab.page.inner_text("#card-objective")
+
+
+def test_points_glide_between_slow_iterations(visit):
+    tab = visit(algorithm="mogo", step_size=0.05).press("Step")
+    glide = """async () => {
+        document.querySelector('[data-action="explore.step"]').click()
+        await paretoscope.answered()
+        const layer = paretoscope.plots.get("decision").solutions
+        return [[...layer.move.from], [...layer.points]]
+    }"""
+    before = tab.points("decision").ravel().tolist()
+    start, end = tab.page.evaluate(glide)
+    assert start == before != end
+
+
+def test_a_lost_connection_says_so_and_offers_the_same_set_up(visit):
+    with serving() as server:
+        tab = visit(on=server, problem="verhoef2", seed=5)
+    assert "problem=verhoef2&algorithm=mocops&seed=5" in tab.eventually(
+        lambda: tab.page.get_attribute("#stopped-link", "href")
+    )
+    assert "connection to the server is lost" in tab.page.inner_text("#stopped")
