@@ -20,6 +20,7 @@ MARGIN = 0.08
 LEAST_FILL = 0.55  # of an axis, by all that is still to come
 
 Report = Callable[[str], None]
+Viewports = dict[str, tuple[float, ...]]
 
 
 @dataclass(frozen=True)
@@ -95,13 +96,13 @@ def _complete_shot(board: Board) -> Shot:
             return shot
 
 
-def _shoot(recording: Recording, like: Board, windows: list[tuple[float, ...]], report: Report) -> list[Shot]:
+def _shoot(recording: Recording, like: Board, windows: list[Viewports], report: Report) -> list[Shot]:
     board, frames, shots = Board(recording), recording.history, []
     board.look = replace(like.look, selection=np.empty(0, int), viewports={}, measure=like.measure[0])
     for number, frame in enumerate(frames):
         report(f"Drawing frame {number + 1} of {len(frames)}")
         recording.rewind(frame.index)
-        board.look.viewports = {"objective": windows[number]} if windows else {}
+        board.look.viewports = windows[number] if windows else {}
         shots.append(_complete_shot(board))
     for name in shots[0].scenes:
         scenes = [shot.scenes[name] for shot in shots]
@@ -112,12 +113,16 @@ def _shoot(recording: Recording, like: Board, windows: list[tuple[float, ...]], 
     return shots
 
 
+def _viewports(shot: Shot) -> Viewports:
+    flat = {name: scene.axes for name, scene in shot.scenes.items() if len(scene.axes) == 2}
+    return {name: (*across.view, *up.view) for name, (across, up) in flat.items()}
+
+
 def film(board: Board, count: int, report: Report) -> list[Shot]:
     """At most `count` evenly spaced shots, with the board's layers, axes and overlays."""
     recording = _recording(board.run, count, report)
     shots = _shoot(recording, board, [], report)
-    if "landscape" in board.look.layers and has_landscape(recording.problem) and len(board.look.objectives) == 2:
-        # The landscape of objective space is made for the ranges on show, which are known only now.
-        windows = [tuple(end for axis in shot.scenes["objective"].axes for end in axis.view) for shot in shots]
-        shots = _shoot(recording, board, windows, report)
+    if "landscape" in board.look.layers and has_landscape(recording.problem):
+        # A landscape is made for the ranges on show, which are known only now.
+        shots = _shoot(recording, board, [_viewports(shot) for shot in shots], report)
     return shots

@@ -84,7 +84,9 @@ def decision_landscape(problem: Problem, window: Window, style: str) -> list[Lay
             edge[0], edge[:, 0] = False, False
             layers.append(_image(f"contour{k}", window, edge * 0.9, f"series-{k}", objective.name))
     if problem.efficient_set is None:
-        thick = efficient | np.roll(efficient, 1, axis=0) | np.roll(efficient, 1, axis=1)
+        thick = efficient.copy()
+        thick[1:] |= efficient[:-1]
+        thick[:, 1:] |= efficient[:, :-1]
         layers.append(_image("efficient", window, thick * 0.8, "truth", "Efficient set (grid)"))
     return layers
 

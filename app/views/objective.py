@@ -27,6 +27,7 @@ from paretoscope.problems.shapes import lattice
 
 MAX_CONTRIBUTIONS = 25
 MAX_RAYS = 60
+MAX_GLIDING_STEPS = 200
 MESH = lattice(3, 12)
 MESH_TRIANGLES = Delaunay(MESH[:, :2]).simplices
 
@@ -43,15 +44,15 @@ def _front(problem: Problem, columns: tuple[int, ...]) -> Layer | None:
 @lru_cache(32)
 def _overlay(overlay: Overlay, number: int, columns: tuple[int, ...]) -> Layer:
     points = thinned(overlay.F, 5000)[:, columns]
-    return Layer(
-        f"overlay{number}", "points", points, f"series-{number}", overlay.label, 2.2, 0.75, "square", still=True
-    )
+    color, size = f"series-{number + 1}", 3.8 if len(points) <= 100 else 2.2  # the first colour is the dominated blue
+    return Layer(f"overlay{number}", "points", points, color, overlay.label, size, 0.75, "square", still=True)
 
 
 def _hypervolume_layers(it: Iteration, look: Look, columns: list[int]) -> list[Layer]:
     signs, F = it.problem.signs, it.minimised
     reference = it.reference * signs
-    region = dominated_region(F[it.non_dominated], reference) * signs
+    front = thinned(F[it.order]) if len(it.order) and not it.part(Curve) else F
+    region = dominated_region(F if len(F) <= MAX_GLIDING_STEPS else front, reference) * signs
     layers = [Layer("hypervolume", "area", region[:, columns], "volume", "Hypervolume", glide=True)]
     chosen = [row for row in look.selected(it) if it.non_dominated[row]][:MAX_CONTRIBUTIONS]
     if chosen:

@@ -95,7 +95,7 @@ class _Reader:
         term = line.read()
         self.names[name.text] = term.slot
         formula = f"{latex.name(name.text).latex} = {term.piece.latex}"
-        self.formulas.append(rf"\{sense}\; {formula}" if sense else formula)
+        self.formulas.append(rf"\{sense}\enspace {formula}" if sense else formula)
         if sense:
             if len(self.objectives) == MAX_OBJECTIVES:
                 raise name.error(f"A problem can have at most {MAX_OBJECTIVES} objectives.")
@@ -122,7 +122,7 @@ class _Reader:
             self.constraints.append((label, line.apply(relation, "-", *(side.slot for side in sides))))
             formula += f" {_RELATIONS[relation.text]} {right.piece.latex}"
             start, left = next_start, right
-        self.formulas.append(rf"\text{{s.t.}}\; {formula}")
+        self.formulas.append(rf"\text{{s.t.}}\enspace {formula}")
 
 
 def _opening_comments(lines: list[str]) -> list[str]:

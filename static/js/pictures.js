@@ -8,16 +8,34 @@ import { plots } from "#stage"
 
 const PNG_SCALE = 4
 const PNG_LEAST_WIDTH = 2100 // a page's width at 300 dpi
+const PADDING = 6
 const XLINK = "http://www.w3.org/1999/xlink"
 // Few programs but browsers know dominant-baseline. These shifts, in ems, put the text in the same place.
 const BASELINES = { central: 0.35, middle: 0.35, hanging: 0.75, "text-before-edge": 0.9, "text-after-edge": -0.22 }
+
+// Calls `paint` while the plot has no handles or navigator, and a plot of progress has no room left to grow.
+function asFigure(plot, paint) {
+  const { layers, ranges, scene } = plot
+  const { now, zoomed } = ranges
+  const [low, high] = scene.axes[0].need
+  plot.layers = layers.filter(({ id, kind, extra }) => id !== "marker" && (kind !== "preferences" || extra.part === "field"))
+  if (!zoomed && scene.axes[0].view[1] > high + (high - low) / 2) ranges.zoomTo(now.with(0, [now[0][0], high + (high - low) / 20]))
+  plot.invalidate(true)
+  try {
+    plot.standingAlone(paint)
+  } finally {
+    plot.layers = layers
+    ranges.zoomTo(now)
+    ranges.zoomed = zoomed
+  }
+}
 
 // All the plots of a card, one above the other.
 function painted(name, type) {
   const hosts = plots.get(name).host.closest(".card")?.querySelectorAll("[data-plot]") ?? [plots.get(name).host]
   const stack = [...hosts].map((host) => plots.get(host.dataset.plot)).filter((plot) => plot?.visible)
-  const width = Math.max(...stack.map(({ view }) => view.bbox.width))
-  const height = stack.reduce((sum, { view }) => sum + view.bbox.height, 0)
+  const width = Math.max(...stack.map(({ view }) => view.bbox.width)) + 2 * PADDING
+  const height = stack.reduce((sum, { view }) => sum + view.bbox.height, 2 * PADDING)
   const scale = type === "png" ? Math.max(PNG_SCALE, Math.ceil(PNG_LEAST_WIDTH / width)) : 1
   const layer = surface(type, width * scale, height * scale)
   const { ctx } = layer
@@ -25,8 +43,9 @@ function painted(name, type) {
   ctx.scale(scale, scale)
   ctx.fillStyle = color("card")
   ctx.fillRect(0, 0, width, height)
+  ctx.translate(PADDING, PADDING)
   for (const plot of stack) {
-    plot.standingAlone(() => paintOnto(plot.view, ctx))
+    asFigure(plot, () => paintOnto(plot.view, ctx))
     ctx.translate(0, plot.view.bbox.height)
   }
   return layer

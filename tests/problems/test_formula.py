@@ -198,7 +198,7 @@ def test_mangled_texts_parse_or_get_a_formula_error():
     ],
 )
 def test_typesetting_keeps_the_meaning(expression, typeset):
-    assert with_objective(expression).formulas[1] == rf"\min\; f = {typeset}"
+    assert with_objective(expression).formulas[1] == rf"\min\enspace f = {typeset}"
 
 
 @pytest.mark.parametrize(
@@ -206,7 +206,7 @@ def test_typesetting_keeps_the_meaning(expression, typeset):
     [("x12", "x_{12}"), ("x₁", "x_{1}"), ("σ_max", r"σ_{\mathit{max}}"), ("fuel_used_", r"\mathit{fuel\_used\_}")],
 )
 def test_names_are_typeset(name, typeset):
-    assert parse_problem(f"{HEAD}maximize {name} = x").formulas[1] == rf"\max\; {typeset} = x"
+    assert parse_problem(f"{HEAD}maximize {name} = x").formulas[1] == rf"\max\enspace {typeset} = x"
 
 
 @pytest.mark.parametrize("title", EXAMPLES)
