@@ -8,15 +8,16 @@ from paretoscope.problems.problem import Array
 
 def staircase(front: Array) -> Array:
     """The boundary of what mutually non-dominated points dominate, from the first of them to the last."""
-    steps = np.repeat(front[np.argsort(front[:, 0])], 2, axis=0)
+    steps = np.repeat(front[np.argsort(front[:, 0], kind="stable")], 2, axis=0)
     return np.column_stack([steps[1:, 0], steps[:-1, 1]])
 
 
-def dominated_region(front: Array, reference: Array) -> Array:
-    inside = front[(front < reference).all(axis=1)]
-    if len(inside) == 0:
-        return np.empty((0, 2))
-    stairs = staircase(inside)
+def dominated_region(F: Array, reference: Array) -> Array:
+    """With two corners for every row, dominated or not, so that one frame's region can glide into the next."""
+    points = np.fmin(F, reference)
+    points = points[np.argsort(points[:, 0])]
+    points[:, 1] = np.minimum.accumulate(points[:, 1])
+    stairs = staircase(points)
     return np.vstack([[stairs[0, 0], reference[1]], stairs, [reference[0], stairs[-1, 1]], reference])
 
 

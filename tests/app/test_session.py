@@ -1,0 +1,173 @@
+"""A visitor's session, driven by the messages that a browser would send."""
+
+import gc
+import json
+import queue
+import threading
+import weakref
+
+import numpy as np
+import pytest
+
+from paretoscope.app import crowd
+from paretoscope.app.drawing import Axis, Layer, Scene
+from paretoscope.app.inbox import Inbox, Message
+from paretoscope.app.session import Offer, Session
+from paretoscope.app.stream import Stream, pack
+from paretoscope.app.tabs import CONTROLLERS
+from paretoscope.app.tabs.explore import Explore
+
+
+class Browser:
+    def __init__(self, search=""):
+        self.inbox, self.pings = queue.Queue(), 0
+        self.session = Session(lambda text, *_: self.inbox.put(json.loads(text)), CONTROLLERS, Offer())
+        self.act("page.hello", search=search)
+
+    def act(self, action, **arguments):
+        self.session.receive(json.dumps([action, arguments, False]))
+
+    def next(self, key):
+        while key not in (message := self.inbox.get(timeout=120)):
+            self.acknowledge(message)
+        return message
+
+    def acknowledge(self, message):
+        if "frame" in message:
+            self.act("painted", frame=message["frame"])
+
+    def answer(self):
+        """The marks of the first frame that shows all actions so far."""
+        self.pings += 1
+        self.act("page.ping", number=self.pings)
+        while True:
+            self.acknowledge(message := self.next("frame"))
+            if message["marks"]["pinged"] == self.pings:
+                return message["marks"]
+
+    def frames_until_quiet(self, acknowledge):
+        frames = []
+        try:
+            while len(frames) < 50:
+                message = self.inbox.get(timeout=0.4)
+                frames += [message] * ("frame" in message)
+                if acknowledge:
+                    self.acknowledge(message)
+        except queue.Empty:
+            pass
+        return frames
+
+
+@pytest.fixture
+def browse():
+    opened = []
+    yield lambda search="": opened.append(Browser(search)) or opened[-1]
+    for browser in opened:
+        browser.session.close()
+
+
+def test_no_more_than_two_frames_wait_to_be_painted(browse):
+    browser = browse()
+    browser.answer()
+    browser.act("explore.play")
+    frames = [browser.next("frame"), browser.next("frame")]
+    assert browser.frames_until_quiet(acknowledge=False) == []
+    browser.acknowledge(frames[-1])
+    assert browser.next("frame")["marks"]["index"] > frames[0]["marks"]["index"]
+
+
+def test_a_hidden_tab_neither_computes_nor_draws_and_goes_on_when_shown(browse):
+    browser = browse()
+    browser.act("explore.play")
+    browser.answer()
+    browser.act("page.visibility", hidden=True)
+    while not browser.session._hidden:
+        browser.frames_until_quiet(acknowledge=True)
+    browser.frames_until_quiet(acknowledge=True)
+    run = browser.session.get(Explore).run
+    reached = run.index
+    assert browser.frames_until_quiet(acknowledge=True) == []
+    assert run.index == reached
+    browser.act("page.visibility", hidden=False)
+    assert browser.answer()["index"] > reached
+
+
+def test_leaving_ends_the_thread_and_frees_the_run(browse):
+    before = set(threading.enumerate())
+    browser = browse()
+    browser.act("explore.play")
+    browser.answer()
+    run, (thread,) = weakref.ref(browser.session.get(Explore).run), set(threading.enumerate()) - before
+    browser.act("leave")
+    thread.join(timeout=60)
+    gc.collect()
+    assert (thread.is_alive(), run()) == (False, None)
+
+
+def test_a_full_server_says_so_and_admits_the_next_visitor_once_one_has_left(browse, monkeypatch):
+    monkeypatch.setattr(crowd, "MAX_VISITORS", 1)
+    monkeypatch.setattr("paretoscope.app.session.CROWD", room := crowd.Crowd())
+    first = browse()
+    first.answer()
+    assert "full" in browse().next("refused")["refused"]
+    room.leave(first.session)
+    assert browse().answer()["index"] == 0
+
+
+@pytest.mark.parametrize(
+    ("search", "says"),
+    [
+        ("population=10001", "population must be a whole number from"),
+        ("problem=zdt1&n_var=201", "n_var must be a whole number from 2 to 200"),
+        ("problem=dtlz2&n_obj=16", "n_obj must be a whole number from 2 to 15"),
+        ("problem=dtlz2&algorithm=bezea", "at most 2 objectives"),
+        ("seed=-1", "seed must be"),
+        ("step_size=nan", "step_size must be"),
+        ("reference=1,inf", "must be 2 numbers"),
+        ("colour=red", "no setting 'colour'"),
+        ("algorithm=p-nsga2&preferences=[[1]]", "must be a pair"),
+        ("formula=var x in [0,", "line 1"),
+        ("tab=display", "no tab 'display'"),
+        ("v=2", "newer Paretoscope"),
+    ],
+)
+def test_a_bad_link_gets_a_notice_and_a_run(browse, search, says):
+    browser = browse(search)
+    assert says.lower() in browser.next("notice")["notice"].lower()
+    browser.act("explore.step")
+    assert browser.answer()["index"] == 1
+
+
+def test_messages_that_the_page_would_not_send_leave_the_run_alone(browse):
+    browser = browse()
+    browser.act("explore.step")
+    for text in (None, "", "{}", '["explore.step"]', "[1, {}, false]", '["explore.step", [], false]'):
+        browser.session.receive(text)
+    for action in ("explore.start", "explore.__init__", "page.close", "nobody.play"):
+        browser.act(action)
+    assert browser.answer()["index"] == 1
+
+
+def test_only_the_newest_of_a_drags_messages_waits():
+    inbox = Inbox()
+    for x, passing in ((1, True), (2, True), (3, False), (4, True)):
+        inbox.put(Message("explore.drag", {"x": x}, passing))
+    assert [message.arguments["x"] for message in inbox.take()] == [3, 4]
+
+
+def test_arrays_are_packed_on_boundaries_of_eight_bytes():
+    text, block = pack({"flags": np.array([True, False, True]), "points": np.array([[1.5, np.nan]])})
+    assert json.loads(text) == {"flags": {"$": ["u1", 0, [3]]}, "points": {"$": ["f8", 8, [1, 2]]}}
+    np.testing.assert_array_equal(np.frombuffer(block, offset=8), [1.5, np.nan])
+
+
+def test_what_the_browser_has_is_not_sent_again():
+    sent = []
+    stream = Stream(lambda text, _, figures: sent.append((json.loads(text), figures)))
+    kept, axes = Layer("kept", "points", np.zeros((1, 2))), (Axis.around("", 0, 1),) * 2
+    for count in "12":
+        layers = [kept, Layer("fresh", "points", np.zeros((1, 2)))]
+        stream.frame({"plot": Scene("key", axes, layers)}, {"same": "text", "count": count})
+    (_, first_figures), (second, figures) = sent
+    assert (first_figures, figures, second["panels"]) == (["plot"], [], {"count": "2"})
+    assert [layer == "kept" for layer in second["plots"]["plot"]["layers"]] == [True, False]
