@@ -185,7 +185,9 @@ class Board:
 
     def readouts(self) -> dict[str, str]:
         it, offered = self.run.current, measures_for(self.run.current)
-        volume = number(self.gauge.latest(it, offered["hypervolume"]), 3 if it.hypervolume_is_estimate else 7)
+        # An area costs next to nothing, and must not wait behind the convergence plot for the gauge's time.
+        latest = it.hypervolume if it.problem.n_obj == 2 else self.gauge.latest(it, offered["hypervolume"])
+        volume = number(latest, 3 if it.hypervolume_is_estimate else 7)
         shown = {
             "Iteration": f"{it.index:,}",
             "Evaluations": f"{it.evaluations:,}",
