@@ -16,8 +16,9 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem as pymoo_problem
 
 from paretoscope.engine import Run
+from paretoscope.engine.evolution.hyperplane import project
 from paretoscope.engine.indicators import hypervolume
-from paretoscope.problems import from_pymoo, get_problem
+from paretoscope.problems import Problem, from_pymoo, get_problem
 from paretoscope.problems.shapes import simplex
 
 FULL = "--full" in sys.argv
@@ -32,15 +33,19 @@ def timed(function, *arguments, **options):
 
 
 def race(label, algorithm, peer, generations, target, **settings):
-    """pymoo counts the starting set as a generation."""
+    """Ours is quick enough for several seeds, which show how much quality varies. pymoo counts generation 0."""
     Run(DTLZ2, algorithm, **settings).step(2)
-    ours, last = timed(lambda: Run(DTLZ2, algorithm, **settings).step(generations - 1))
+
+    def solve(seed):
+        return Run(DTLZ2, algorithm, seed=seed, **settings).step(generations - 1)
+
+    times, lasts = zip(*(timed(solve, seed) for seed in range(1, 6)), strict=True)
     theirs, result = timed(minimize, pymoo_problem("dtlz2", n_var=12, n_obj=3), peer, ("n_gen", generations), seed=1)
-    F = result.pop.get("F")
+    ours, volumes, F = np.median(times), [last.hypervolume for last in lasts], result.pop.get("F")
     print(
         f"{label:11}{generations:12}{ours:8.3f}{theirs:8.2f}{theirs / ours:7.1f}×{target:7}×"
-        f"{last.hypervolume:10.4f}{hypervolume(F, DTLZ2.reference):8.4f}"
-        f"{last.front_distance:10.5f}{DTLZ2.front_distance(F).mean():9.5f}"
+        f"{min(volumes):10.4f}–{max(volumes):.4f}{hypervolume(F, DTLZ2.reference):8.4f}"
+        f"{np.median([last.front_distance for last in lasts]):10.5f}{DTLZ2.front_distance(F).mean():9.5f}"
     )
 
 
@@ -67,10 +72,31 @@ def drag(n_obj, moves=100):
     print(f"{n_obj:2} objectives{1000 * seconds:7.2f} ms")
 
 
+def following(n_obj, seeds=20, limit=300):
+    """Generations until the population is at a Gaussian that jumped across, with objectives a million apart."""
+    plain, scales = get_problem("dtlz2", n_obj=n_obj), np.logspace(0, 6, n_obj)
+    problem = Problem("scaled", plain.variables, plain.objectives, lambda X: plain.function(X) * scales)
+    ends, spread = [[0.7] + [0.3 / (n_obj - 1)] * (n_obj - 1)], min(0.1, 0.3 / n_obj)
+    ends.append(ends[0][::-1])
+
+    def generations(seed):
+        start, end = ends[seed % 2], ends[1 - seed % 2]
+        run = Run(problem, "p-nsga2", seed=seed, preferences=[(start, spread)])
+        run.step(100)
+        run.set(preferences=[(end, spread)])
+        for count in range(1, limit):
+            if np.linalg.norm(project(run.step().F / scales).mean(axis=0) - end) < 0.1:
+                return count
+        return np.inf
+
+    counts = [generations(seed) for seed in range(1, seeds + 1)]
+    print(f"{n_obj:2} objectives{np.median(counts):7g}{max(counts):7g}")
+
+
 def main():
     weights = simplex(3, 105)
-    print("DTLZ2 with three objectives; each pair is ours, then pymoo's")
-    print(f"{'':11}{'generations':>12}{'seconds':>16}{'faster':>8}{'target':>8}{'hypervolume':>18}{'distance':>19}")
+    print("DTLZ2 with three objectives; each pair is ours over five seeds, then pymoo's for one")
+    print(f"{'':11}{'generations':>12}{'seconds':>16}{'faster':>8}{'target':>8}{'hypervolume':>25}{'distance':>19}")
     race("nsga2", "nsga2", NSGA2(100), 1000, 20)
     race("nsga3", "nsga3", NSGA3(weights), 1000, 10)
     for aggregation, decomposition in (("tch", Tchebicheff()), ("pbi", PBI())):
@@ -82,6 +108,9 @@ def main():
     print("\np-nsga2 in a drag: new preferences, one generation and its snapshot (30 frames a second allow 33 ms)")
     for n_obj in (2, 3, 15):
         drag(n_obj)
+    print("\np-nsga2 after a jump: generations until the mean projection is within 0.1, median and worst of 20 seeds")
+    for n_obj in (2, 3, 5, 10, 15):
+        following(n_obj)
 
 
 if __name__ == "__main__":
