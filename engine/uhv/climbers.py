@@ -12,6 +12,7 @@ from paretoscope.engine.uhv.individuals import Individuals, beats
 from paretoscope.engine.uhv.method import set_size_setting
 from paretoscope.engine.uhv.sets import evaluate_sets, replaced_solution, uncrowded_part
 from paretoscope.engine.uhv.uncrowded import area, find_front, set_fitness, unpack
+from paretoscope.problems.compiled import kernel
 from paretoscope.problems.problem import Array, Problem
 
 Memory = TypeVar("Memory")
@@ -176,6 +177,19 @@ class Headings:
     agreement: Array  # (p,), the running mean of the cosine between successive ones
 
 
+@kernel
+def _distance_range(X: Array) -> tuple[float, float]:
+    """The least and the greatest distance between two rows."""
+    least, most = np.inf, 0.0
+    for a in range(len(X)):
+        for b in range(a):
+            squared = 0.0
+            for i in range(X.shape[1]):
+                squared += (X[a, i] - X[b, i]) ** 2
+            least, most = min(least, squared), max(most, squared)
+    return np.sqrt(least), np.sqrt(most)
+
+
 class UhvGaMo(Climber[Headings]):
     key = "uhv-ga-mo"
     title = "UHV-GA-MO"
@@ -190,15 +204,13 @@ class UhvGaMo(Climber[Headings]):
         return Headings(np.zeros(shape[1:]), np.zeros(shape[1]))
 
     def stride(self, state: Climb[Headings], direction: Array, units: Array) -> Array:
-        from scipy.spatial.distance import pdist
-
         memory, direction = state.memory, direction * units
         lengths = np.linalg.norm(direction, axis=1, keepdims=True)
         heading = direction / np.where(lengths > 0, lengths, 1.0)
         memory.agreement = 0.9 * memory.agreement + 0.1 * (heading * memory.last).sum(axis=1)
         memory.last = heading
-        distances = pdist(state.current.X[0] / np.where(units > 0, units, 1.0))
+        least, most = _distance_range(state.current.X[0] / np.where(units > 0, units, 1.0))
         # A set on one spot would have steps of 0 for ever.
-        longest = 0.35 * (distances.min() + distances.max()) or self.step_size
+        longest = 0.35 * (least + most) or self.step_size
         state.step_sizes = np.minimum(state.step_sizes * np.exp(0.7 * memory.agreement), longest)
         return state.step_sizes[:, None] * heading

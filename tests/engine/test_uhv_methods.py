@@ -95,6 +95,16 @@ def test_finite_differences_are_charged_and_follow_the_analytic_path(algorithm):
     assert exact.part(Directions).decision.shape == (10, 2)
 
 
+def test_ga_mo_steps_by_hand():
+    problem = custom(lambda X: X, numbered_variables(-50, 50, 2), scale=(1.0, 1.0), reference=(11.0, 11.0))
+    points = np.array([(1.0, 9), (4, 5), (7, 1)])  # 5, 5 and 10 apart
+    for step_size, length in ((0.01, 1), (0.5, 0.35 * (5 + 10))):
+        run = Run(problem, "uhv-ga-mo", set_size=3, initial=points, step_size=step_size, result="latest")
+        weights = np.array([(2, 3), (4, 3), (4, 4)])
+        expected = points - length * weights / np.linalg.norm(weights, axis=1, keepdims=True)
+        np.testing.assert_allclose(run.step().X, expected, atol=1e-6)
+
+
 def test_more_control_points_follow_a_bent_pareto_set():
     line, bent = (Run(get_problem("curve-ps"), "bezea", control_points=q).step(150) for q in (2, 4))
     assert bent.hypervolume > line.hypervolume + 0.01
