@@ -1,7 +1,7 @@
 """What the genetic algorithms share: breed a generation, then let parents and children compete for the rows."""
 
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 import param
@@ -60,7 +60,7 @@ def _distribution_index(label: str, doc: str) -> Any:
 
 
 class GeneticAlgorithm(Algorithm[State]):
-    advanced: Any = ("crossover_rate", "crossover_index", "mutations", "mutation_index")
+    advanced: ClassVar[tuple[str, ...]] = ("crossover_rate", "crossover_index", "mutations", "mutation_index")
     movable = "solution"
     pace = 20
 

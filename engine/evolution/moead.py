@@ -58,7 +58,7 @@ class Moead(LatticeAlgorithm[Decomposed]):
     source = "Q. Zhang and H. Li, MOEA/D: A Multiobjective Evolutionary Algorithm Based on Decomposition (2007)"
     advanced = ("neighbours", *GeneticAlgorithm.advanced)
 
-    aggregation = param.Selector(
+    aggregation: param.Selector[str] = param.Selector(
         default="tch",
         objects={"Tchebycheff": "tch", "PBI": "pbi"},
         label="Aggregation",

@@ -66,7 +66,7 @@ class PNsga2(GeneticAlgorithm[Preferring]):
         label="Preferences",
         doc="Gaussians as [centre, spread]. A small entry of a centre asks for a good value of that objective.",
     )
-    rule = param.Selector(
+    rule: param.Selector[str] = param.Selector(
         default="density",
         objects={"Density follows the Gaussians": "density", "As in the paper": "paper"},
         label="Rule",

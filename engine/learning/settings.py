@@ -48,14 +48,14 @@ class SetLearning(Algorithm[State]):
     advanced = ("aggregation", "profile", "batch_size", "perturbations", "schedule")
     variable_lists: ClassVar[tuple[str, ...]] = ("shared", "base", "dependent")
 
-    structure = param.Selector(
+    structure: param.Selector[str] = param.Selector(
         default="none",
         objects={"None": "none", "Shared variables": "shared", "Relationship": "relation", "Polygonal chain": "chain"},
         label="Structure",
         doc="A rule that every design in the set obeys.",
     )
     shared = param.List([], label="Shared variables", doc="These take one learned value in all designs.")
-    relation = param.Selector(
+    relation: param.Selector[str] = param.Selector(
         default="linear",
         objects={"Linear": "linear", "Quadratic": "quadratic", "The paper's polynomial": "polynomial", "Sine": "sine"},
         label="Relationship",
@@ -76,13 +76,13 @@ class SetLearning(Algorithm[State]):
     preferences = param.List(
         [], label="Preferences", doc="Gaussians [centre, spread] to which training is narrowed. None: the whole front."
     )
-    aggregation = param.Selector(
+    aggregation: param.Selector[str] = param.Selector(
         default="stch",
         objects=AGGREGATIONS,
         label="Aggregation",
         doc="How a preference turns the objectives into one number.",
     )
-    profile = param.Selector(
+    profile: param.Selector[str] = param.Selector(
         default="fast",
         objects={"Fast": "fast", "As in the paper": "paper"},
         label="Profile",

@@ -3,10 +3,11 @@ Hyperplane (2014)."""
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from paretoscope.engine import indicators
 from paretoscope.engine.run import Run
-from paretoscope.engine.studies import BETTER, Cell, Measure, Published, Setup, Study, Table, measures
+from paretoscope.engine.studies import BETTER, Aim, Cell, Measure, Published, Setup, Study, Table, measures
 
 PROBLEMS = ("dtlz1", "dtlz2", "dtlz3", "dtlz4")
 PAPER_SEEDS = 20
@@ -46,7 +47,7 @@ SHARE_OF_FRONT = Measure("share_of_front", "relative hypervolume", _share_of_fro
 def _cells(*, convergence: bool) -> Iterator[Cell]:
     for n_obj in NSGA2:
         gaussian = {"preferences": [[[1 / n_obj] * n_obj, 1.0]]}
-        columns = (
+        columns: tuple[tuple[str, str, dict[str, Any], Any, Aim | None], ...] = (
             ("NSGA-II", "nsga2", {}, NSGA2, None),
             ("Paper's rule", "p-nsga2", gaussian | {"rule": "paper", "min_distance": 0.01}, P_NSGA2, None),
             ("Default rule", "p-nsga2", gaussian, P_NSGA2, BETTER if convergence else None),
