@@ -148,6 +148,8 @@ class Session:
                 self._stepping, self._next_progress = going, 0.0
                 self.stream.tell(stepping=going)
                 self.stream.forget_panels()
+                if done == total:
+                    return  # the step may well end here; if it does not, it is held after its next evaluation
             if going:
                 return self.working(f"Evaluating {done} of {total}")
             self._announce(f"Paused after {done} of {total} evaluations")

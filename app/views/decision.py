@@ -102,5 +102,7 @@ def decision_scene(it: Iteration, look: Look, design: Design | None, movable: st
     if design:
         layers.append(marker_layer(design.x[columns]))
     axes = _axes(problem, columns, np.vstack(framed))
+    if problem.n_var == 1:  # the variable is on both axes, and an unseen, vast second one makes that a number line
+        axes = (axes[0], Axis.around("", problem.lower[0], problem.upper[0], 1e4, visible=False))
     watch = "display.viewport" if landscape.has_landscape(problem) else ""
     return Scene(f"{look.version} {columns}", axes, layers, trails="trails" in look.layers, watch=watch)

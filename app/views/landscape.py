@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy.ndimage import binary_dilation
 from scipy.ndimage import grey_closing
 
 from paretoscope.app.drawing import Layer
@@ -84,9 +85,7 @@ def decision_landscape(problem: Problem, window: Window, style: str) -> list[Lay
             edge[0], edge[:, 0] = False, False
             layers.append(_image(f"contour{k}", window, edge * 0.9, f"series-{k}", objective.name))
     if problem.efficient_set is None:
-        thick = efficient.copy()
-        thick[1:] |= efficient[:-1]
-        thick[:, 1:] |= efficient[:, :-1]
+        thick = binary_dilation(efficient)
         layers.append(_image("efficient", window, thick * 0.8, "truth", "Efficient set (grid)"))
     return layers
 

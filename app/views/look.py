@@ -13,6 +13,7 @@ from paretoscope.problems.problem import Array, Objective, Problem, Variable
 
 NON_DOMINATED, DOMINATED, INFEASIBLE, SKIPPED = range(4)  # as in paint.js
 MAX_BACKGROUND_POINTS = 1000
+PENALTY = 1e6  # the least that people return for "this design is no good"
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +74,26 @@ def preview(problem: Problem, X: Array) -> Array:
     return np.where(np.isfinite(Y), Y, np.nan)
 
 
+def _without_penalties(rows: Array) -> Array:
+    """Without the rows, however many, whose value is huge and lies far beyond a quarter or more that vary."""
+    if np.abs(rows).max() < PENALTY or len(rows) < 4:
+        return rows
+    sizes, kept = np.sort(np.abs(rows), axis=0), np.ones(len(rows), bool)
+    gaps = (sizes[1:] >= PENALTY) & (sizes[1:] > 1e4 * sizes[:-1]) & (sizes[:-1] > sizes[0])
+    gaps[: len(rows) // 4 - 1] = False
+    for column in np.flatnonzero(gaps.any(axis=0)):
+        kept &= np.abs(rows[:, column]) <= sizes[gaps[:, column].argmax(), column]
+    return rows[kept] if kept.any() else rows
+
+
 def extent(points: Array) -> tuple[Array, Array]:
     """The lowest and highest value in each column, leaving out the few wild ones that would flatten a plot."""
     total = points.sum(axis=1)
     rows = points if np.isfinite(total).all() else points[np.isfinite(total)]
     if len(rows) == 0:
         return np.zeros(points.shape[1]), np.ones(points.shape[1])
-    ordered = np.sort(rows, axis=0)
-    low, high = ordered[len(rows) // 8], ordered[-1 - len(rows) // 8]
+    ordered = np.sort(_without_penalties(rows), axis=0)
+    low, high = ordered[len(ordered) // 8], ordered[-1 - len(ordered) // 8]
     reach = np.where(high > low, 30 * (high - low), np.inf)
     tame = (ordered >= low - reach) & (ordered <= high + reach)
     return np.where(tame, ordered, np.inf).min(axis=0), np.where(tame, ordered, -np.inf).max(axis=0)

@@ -47,7 +47,7 @@ listen("close", (id) => element(id).close())
 // No frame comes during a slow step, so the button that stops or resumes it is switched here.
 listen("stepping", (going) => {
   const button = [...document.querySelectorAll(".transport .primary")].find((each) => each.checkVisibility())
-  if (!button) return
+  if (!/\.(play|pause)$/.test(button?.dataset.action)) return
   const verb = going ? "pause" : "play"
   button.dataset.action = button.dataset.action.replace(/\w+$/, verb)
   morph(button, element(`${verb}-label`).innerHTML)

@@ -162,6 +162,16 @@ class Visitor:
         }"""
         return np.array(self.page.evaluate(script, [plot, [float(value) for value in point]]))
 
+    def download(self, control):
+        """The content of the file that clicking this control gives."""
+        with self.page.expect_download() as download:
+            control.click()
+        return download.value.path().read_bytes()
+
+    def export(self, label):
+        self.page.click("#export-menu summary")
+        return self.download(self.page.locator("#export-menu").get_by_role("button", name=label))
+
     def picture(self, plot):
         return self.page.locator(f'[data-plot="{plot}"]').screenshot()
 
