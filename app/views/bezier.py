@@ -56,14 +56,14 @@ def bezier_scene(problem: Problem, curve: Curve, look: Look) -> Scene:
             "points",
             controls.reshape(-1, 2),
             legend="Control values",
-            size=4.5,
+            size=4.5 if problem.n_var <= MAX_NAMED else 2.8,
             shape="square",
             glide=True,
             drag="explore.drag_control_value",
             extra=handles,
         ),
     ]
-    label = "Value" if (unit == 1).all() and not offset.any() else "Share of the variable's range"
+    label = "Value" if (unit == 1).all() and not offset.any() else "Share of its range"
     heights = controls[..., 1]
     axes = Axis.around("Curve parameter t", 0, 1, 0.05), Axis.around(label, heights.min(), heights.max(), 0.2)
     return Scene(f"{look.version}", axes, layers)

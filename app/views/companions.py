@@ -15,6 +15,8 @@ def companion_layers(it: Iteration, look: Look, place: Callable[[Population | Ar
     if "population" not in look.layers:
         return []
     layers = []
+    if archive := it.part(Archive):
+        layers.append(Layer("archive", "points", thinned(place(archive)), "ink", "Archive", size=1.1, shape="square"))
     if population := it.part(Population):
         rows = thinned(np.arange(len(population.X)))
         points = place(population)[rows]
@@ -23,7 +25,7 @@ def companion_layers(it: Iteration, look: Look, place: Callable[[Population | Ar
             layers.append(Layer("population", "points", points, "muted", label, size=1.6, alpha=0.55))
         else:
             groups = {"groups": population.clusters[rows]}
-            layers.append(Layer("population", "points", points, "muted", "Clusters", size=2, alpha=0.8, extra=groups))
-    if archive := it.part(Archive):
-        layers.append(Layer("archive", "points", thinned(place(archive)), "ink", "Archive", size=1.1, shape="square"))
+            layers.append(
+                Layer("population", "points", points, "muted", "Clusters", size=2.4, alpha=0.85, extra=groups)
+            )
     return layers

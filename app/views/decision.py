@@ -31,7 +31,7 @@ def _ellipses(distributions: Distributions, columns: list[int]) -> Layer:
     variances, axes = np.linalg.eigh(np.nan_to_num(distributions.covariances[:MAX_ELLIPSES, columns][:, :, columns]))
     radii = 2 * np.sqrt(variances.clip(min=0))
     outlines = means[:, None] + (_CIRCLE * radii[:, None]) @ axes.transpose(0, 2, 1)
-    return Layer("ellipses", "lines", separated(outlines), "accent", "Sampling (2σ)", alpha=0.6, glide=True)
+    return Layer("ellipses", "lines", separated(outlines), "accent", "Sampling (2σ)", alpha=0.4, glide=True)
 
 
 def _curve_layers(curve: Curve, look: Look, columns: list[int]) -> list[Layer]:
@@ -100,7 +100,7 @@ def decision_scene(it: Iteration, look: Look, design: Design | None, movable: st
             Layer("handles", "points", handles, "accent", "Control points", 5.5, shape="square", glide=True, drag=drag)
         )
     if design:
-        layers.append(marker_layer(design.x[columns]))
+        layers.append(marker_layer(design.x[columns], design.row))
     axes = _axes(problem, columns, np.vstack(framed))
     if problem.n_var == 1:  # the variable is on both axes, and an unseen, vast second one makes that a number line
         axes = (axes[0], Axis.around("", problem.lower[0], problem.upper[0], 1e4, visible=False))

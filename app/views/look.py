@@ -123,5 +123,8 @@ def solutions_layer(it: Iteration, points: Array, drag: str = "") -> Layer:
     return Layer("solutions", "solutions", points, size=size, glide=True, drag=drag, extra=styling(it))
 
 
-def marker_layer(point: Array) -> Layer:
-    return Layer("marker", "points", point[None], "marker", "Navigator", size=8, shape="diamond", glide=True)
+def marker_layer(point: Array, row: int | None = None) -> Layer:
+    """A marker on a solution names its row, and so glides with it."""
+    return Layer(
+        "marker", "points", point[None], "marker", "Navigator", size=8, shape="diamond", glide=True, extra={"row": row}
+    )

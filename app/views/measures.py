@@ -62,7 +62,7 @@ def measures_for(it: Iteration) -> dict[str, Measure]:
 def telling_measure(it: Iteration) -> str:
     """The gap where a far reference point makes the hypervolume look flat; the distance where it is only estimated."""
     problem, offered = it.problem, measures_for(it)
-    if it.hypervolume_is_estimate and "distance" in offered:
+    if it.hypervolume_is_estimate and problem.front_distance:
         return "distance"
     if "gap" in offered and len(it.F) in problem.best_hypervolumes and problem.ideal and problem.nadir:
         front_box = np.prod(np.subtract(problem.nadir, problem.ideal) / (it.reference - problem.ideal))

@@ -15,6 +15,7 @@ class Design:
     x: Array
     f: Array
     place: str  # where on the front it is, in words
+    row: int | None = None  # if it is one of the solutions on show
 
 
 def importance(it: Iteration, look: Look) -> Array:
@@ -32,4 +33,5 @@ def navigated(it: Iteration, look: Look) -> Design | None:
     if len(it.order) == 0:
         return None
     rank = round(look.position * (len(it.order) - 1))
-    return Design(it.X[it.order[rank]], it.F[it.order[rank]], f"{rank + 1} of {len(it.order)}")
+    row = int(it.order[rank])
+    return Design(it.X[row], it.F[row], f"{rank + 1} of {len(it.order)}", row)

@@ -146,6 +146,6 @@ def objective_scene(it: Iteration, look: Look, design: Design | None, note: str 
         corner = it.reference[None, columns]
         layers.append(Layer("reference", "points", corner, "accent", "Reference", 5.5, shape="square", drag=drag))
     if design:
-        layers.append(marker_layer(design.f[columns]))
+        layers.append(marker_layer(design.f[columns], design.row))
     watch = "display.viewport" if landscape.has_landscape(problem) else ""
     return Scene(f"{look.version} {columns}", _axes(it, look), layers, note, "trails" in look.layers, watch=watch)

@@ -54,8 +54,7 @@ def preference_scene(it: Iteration, preferences: Preferences, look: Look, design
         axes = pillar_axes(places)[0], Axis("", (0, top / 1.2), (-0.02 * top, 1.04 * top), visible=False)
     else:
         layers = [field, solutions_layer(it, shares @ corners)]
-        layers += [marker_layer(_projected(it, design.f[None])[0] @ corners)] if design else []
+        layers += [marker_layer(_projected(it, design.f[None])[0] @ corners, design.row)] if design else []
         top = 1.0 if count == 2 else corners[2, 1]
         axes = Axis.around("", 0, 1, 0.07, visible=False), Axis.around("", -0.1, top, 0.05, visible=False)
-    note = "" if len(preferences.centres) else "Click to add a Gaussian and focus the training there."
-    return Scene(f"{look.version} {count}", axes, [*layers, handles], note, zoomable=False, square=count == 3)
+    return Scene(f"{look.version} {count}", axes, [*layers, handles], zoomable=False, square=count == 3)

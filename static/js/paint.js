@@ -142,6 +142,9 @@ function text(ctx, layer, { space }) {
   layer.extra.texts.forEach((words, i) => label(ctx, words, xs[i], ys[i], { size: layer.size, tone: layer.color }))
 }
 
+// Long names of objectives take turns on two lines.
+export const staggered = ({ extra }) => extra.names.slice(extra.first_objective).some((name) => name.length > 6)
+
 // The axes of parallel coordinates. Where they crowd, only some are labelled.
 function pillars(ctx, layer, { space }) {
   const { names, lows, highs, places, first_objective: firstObjective } = layer.extra
@@ -154,9 +157,12 @@ function pillars(ctx, layer, { space }) {
     ink(ctx, color(objective ? "muted" : "line"))
     for (let axis = from; axis < to; axis++) {
       const [x, labelled] = [Math.round(space.x(places[axis])), (axis - from) % every === 0]
-      const room = objective ? (gap - 3) / 1.15 : gap * every - 4 // bold type is wider
+      const lines = objective && staggered(layer) ? 2 : 1
+      const within = 2 * Math.min(x, space.box.right + space.box.left - x)
+      const room = objective ? Math.min(lines * gap - 6, within) / 1.15 : gap * every - 4 // bold type is wider
+      const y = bottom + (22 + 13 * ((axis - from) % lines)) * scale()
       ctx.fillRect(x - 0.5, top, 1, height)
-      if (labelled || objective) label(ctx, shortened(names[axis], Math.max(room, textWidth("f00"))), x, bottom + 22 * scale(), style)
+      if (labelled || objective) label(ctx, shortened(names[axis], Math.max(room, textWidth("f00"))), x, y, style)
       if (!labelled) continue
       label(ctx, highs[axis], x, top - 7 * scale(), { size: 10 })
       label(ctx, lows[axis], x, bottom + 8 * scale(), { size: 10 })

@@ -3,7 +3,7 @@
 import { figureView, paintWith, repaintAll, repaintOverlay } from "#internals"
 import { layOutLegend, legendEntries, paintLegend } from "#legend"
 import { Trails, glide, inherit } from "#motion"
-import { paintLayers } from "#paint"
+import { paintLayers, staggered } from "#paint"
 import { color, family, scale } from "#palette"
 import { Ranges } from "#ranges"
 import { CubeSpace, FlatSpace } from "#space"
@@ -20,7 +20,6 @@ export class Plot {
   layers = []
   host = null // the element that it fills
   view = null
-  camera = usualCamera()
   paintGesture = null // set during a box, lasso or brush
   pinned = null // {id, index, point}: what the pointer holds is shown under it, ahead of the server
   #trails = new Trails()
@@ -45,6 +44,7 @@ export class Plot {
     this.host = host
     this.note = Object.assign(document.createElement("p"), { className: "plot-note", role: "status" })
     host.replaceChildren(this.view.el, this.note)
+    this.#dressed = ""
     this.invalidate(true)
   }
 
@@ -66,6 +66,15 @@ export class Plot {
     if (restarted) this.ranges.legendHeight = 0
     if (restarted || motion.jumped || !scene.trails) this.#trails.clear()
     if (scene.trails && this.solutions && (motion.advanced || restarted)) this.#trails.record(this.solutions.points, this.ranges.now)
+  }
+
+  // Like the ranges, it is one for all plots of a group.
+  get camera() {
+    return (this.ranges.camera ??= usualCamera())
+  }
+
+  set camera(camera) {
+    this.ranges.camera = camera
   }
 
   get solutions() {
@@ -156,19 +165,20 @@ export class Plot {
     const { model, bbox } = this.view
     const [axes, entries, unit] = [this.scene.axes, this.#legend, scale()]
     const look = axes.map(({ label, log, visible, names }) => ({ label, log, visible: visible && axes.length === 2, names }))
-    const dress = JSON.stringify([look, entries, bbox.width, bbox.height, color("card"), color("ink"), unit, this.ranges.legendHeight])
+    const dress = JSON.stringify([look, entries, bbox.width, bbox.height, color("card"), color("ink"), unit, this.ranges.legendHeight, this.scene.group && this.camera])
     if (dress === this.#dressed) return false
     this.#dressed = dress
     // The margin never shrinks during a run, or the frame would jump whenever an entry came and went.
     this.ranges.legendHeight = Math.max(this.ranges.legendHeight, bbox.width > 100 ? layOutLegend(entries, bbox.width).height : 0)
-    const pillars = this.layers.some((layer) => layer.kind === "pillars")
+    const pillars = this.layers.find((layer) => layer.kind === "pillars")
+    this.note.style.setProperty("--below-legend", `${this.#legendHeight + 10}px`)
     model.setv({
       background_fill_color: color("card"),
       border_fill_color: color("card"),
       min_border_top: Math.round(this.ranges.legendHeight + (pillars ? 17 : 6) * unit),
       min_border_left: Math.round((look[1].visible ? 60 : 8) * unit),
       min_border_right: Math.round((look[0].visible ? 16 : 8) * unit),
-      min_border_bottom: Math.round((pillars ? 32 : 6) * unit),
+      min_border_bottom: Math.round((!pillars ? 6 : staggered(pillars) ? 45 : 32) * unit),
     })
     for (const [k, axis] of [model.below[0], model.left[0]].entries()) {
       const { label, log, names, visible } = look[k]
@@ -204,6 +214,8 @@ export class Plot {
         layer = { ...layer, shown: layer.shown.slice() }
         layer.shown.set(this.pinned.point, Math.min(2 * this.pinned.index, layer.shown.length - 2))
       }
+      const [row, width] = [layer.extra.row, stage.space.dimensions]
+      if (Number.isInteger(row)) layer = { ...layer, shown: this.solutions.shown.slice(row * width, (row + 1) * width) }
       const trailed = layer.kind === "solutions" && this.scene.trails
       return trailed ? [{ ...TRAIL, shown: this.#trails.lines(layer.shown, stage.space.dimensions) }, layer] : [layer]
     })

@@ -75,7 +75,7 @@ export class Ranges {
 
 export function tickLabel(tick, ticks, { log = false, names = [] } = {}) {
   if (names.length) return names[tick] ?? ""
-  if (log) return tick >= -2 && tick <= 3 ? String(Number((10 ** tick).toPrecision(2))) : `1e${minus(tick)}`
+  if (log) return tick >= -3 && tick <= 3 ? String(Number((10 ** tick).toPrecision(2))) : `1e${minus(tick)}`
   const step = Math.abs(ticks[1] - ticks[0]) || Math.abs(tick) || 1
   const largest = Math.max(...ticks.map(Math.abs))
   const digits = Math.min(15, Math.max(1, Math.ceil(Math.log10(largest / step)) + 2))
