@@ -16,7 +16,7 @@ PLOTS = {
     "convergence": "Convergence",
     "navigate": "Navigate",
 }
-PATH = "path"  # a layer that only lessons have
+OWN_LAYERS = ("path", "variables")  # besides those of Explore
 READOUTS = ("iteration", "evaluations", "hypervolume", "smoothness", "constraint")
 
 

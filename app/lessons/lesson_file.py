@@ -8,12 +8,12 @@ from typing import Any
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from paretoscope.app.lessons.lesson import PATH, PLOTS, READOUTS, Lesson, Step
+from paretoscope.app.lessons.lesson import OWN_LAYERS, PLOTS, READOUTS, Lesson, Step
 from paretoscope.app.setup import SIZES, Setup, built_in, read_reference, resized
 from paretoscope.app.views.board import LAYERS
 from paretoscope.engine.run import MAX_COUNT, MAX_SEED
 from paretoscope.engine.settings import configure, settings_of
-from paretoscope.engine.studies.toml_lines import Place, line_of
+from paretoscope.engine.studies.toml_lines import Place
 from paretoscope.engine.studies.toml_reader import TomlReader
 from paretoscope.problems import Problem, parse_problem
 from paretoscope.problems.catalogue import scalable_sizes
@@ -48,6 +48,10 @@ class _Reader(TomlReader):
         if (version := self.data.get("version")) != VERSION or type(version) is not int:
             raise self.mistake(("version",), f"This Paretoscope reads lessons that begin with version = {VERSION}.")
         self.only(self.data, (), LESSON_KEYS)
+
+    def line(self, place: Place) -> int:
+        """A key that is missing from the top of the file belongs on its first line."""
+        return super().line(place) or 1
 
     def title(self) -> str:
         return self._required(self.data, (), "title")
@@ -104,14 +108,14 @@ class _Reader(TomlReader):
         if not set(plots) - {"navigate"}:
             raise self.mistake(self._where("plots"), 'A step needs a plot, such as plots = ["objective"].')
         return Step(
-            origin=f"{self.name}, line {line_of(self.text, place)}",
+            origin=f"{self.name}, line {self.line(place)}",
             title=title,
             text=_prose(text),
             task=_prose(task),
             answer=_prose(self.words(table, place, "answer")),
             setup=setup,
             plots=plots,
-            layers=self._names("layers", [*LAYERS, PATH], ("front",)),
+            layers=self._names("layers", [*LAYERS, *OWN_LAYERS], ("front",)),
             readouts=self._names("readouts", READOUTS, READOUTS[:3]),
             controls=self._names("controls", controls, ()),
             measure=self.words(*self._source("measure"), "measure"),
@@ -122,7 +126,8 @@ class _Reader(TomlReader):
     def _problem(self) -> Problem:
         table, place = (self._step, self._place) if {"problem", "formula"} & self._step.keys() else (self.data, ())
         if ("problem" in table) == ("formula" in table):
-            raise self.mistake((*(place or self._place), "problem"), 'Give either problem = "…" or formula = "…".')
+            where = place if "problem" in table else self._place
+            raise self.mistake((*where, "problem"), 'Give either problem = "…" or formula = "…".')
         key = "problem" if "problem" in table else "formula"
         text = self.words(table, place, key)
         with self.at(*place, key):

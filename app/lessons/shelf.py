@@ -1,6 +1,7 @@
 """The lessons on offer: the teacher's folder, and those that come with Paretoscope."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -10,7 +11,7 @@ from paretoscope.app.fragments import STATIC
 from paretoscope.app.lessons.lesson import Lesson
 from paretoscope.app.lessons.lesson_file import parse_lesson
 from paretoscope.problems import InputError, Problem
-from paretoscope.problems.text import decode, read_bytes
+from paretoscope.problems.text import FALLBACK_ENCODING, decode, read_bytes
 
 BUILT_IN = STATIC / "lessons"
 MAX_BYTES = 100_000
@@ -63,4 +64,14 @@ def _read_folder(folder: Path, problems: Mapping[str, Problem], faults: list[str
 @lru_cache(128)
 def _parsed(data: bytes, name: str, file_name: str, problems: tuple[tuple[str, Problem], ...]) -> Lesson:
     """Cached by content, so a class shares one reading and an edit shows at the next reload."""
-    return parse_lesson(decode(data, file_name)[0], name, file_name, dict(problems))
+    return parse_lesson(_text(data, file_name), name, file_name, dict(problems))
+
+
+def _text(data: bytes, file_name: str) -> str:
+    text, encoding = decode(data, file_name)
+    # A guess at the code page would show a class garbled words.
+    if garbled := re.search(r"[^\0-\x7f]" if encoding == FALLBACK_ENCODING else "\ufffd", text):
+        line = text.count("\n", 0, garbled.start()) + 1
+        raise InputError(f"{file_name}, line {line}, has a letter that is not in UTF-8. Save the file as UTF-8.")
+    # Text copied from a web page has no-break spaces, which TOML refuses between a key and its value.
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ")

@@ -4,17 +4,20 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from paretoscope.app.controller import action
 from paretoscope.app.drawing import Scene
 from paretoscope.app.fragments import render
 from paretoscope.app.lessons import additions
-from paretoscope.app.lessons.lesson import PATH, PLOTS, Step
+from paretoscope.app.lessons.lesson import PLOTS, Step
 from paretoscope.app.lessons.shelf import read_shelf
 from paretoscope.app.setup import Setup, whole_number
 from paretoscope.app.tabs.explore import Explore
 from paretoscope.app.tabs.fields import setting_fields
 from paretoscope.app.views.board import LAYERS
 from paretoscope.app.views.measures import measures_for
+from paretoscope.app.views.parallel import ParallelView
 from paretoscope.engine import Run
 from paretoscope.problems import InputError
 
@@ -85,6 +88,7 @@ class Lessons(Explore):
     def start(self, setup: Setup, run: Run | None = None) -> None:
         super().start(setup, run)
         self.board.look.measure = self.current_step.measure
+        self.board.parallel = ParallelView(setup.problem, variables="variables" in self.current_step.layers)
 
     def advance(self) -> bool:
         before, pause = self.run.evaluations, self.current_step.pause_after
@@ -110,7 +114,11 @@ class Lessons(Explore):
         step, it, scenes = self.current_step, self.run.current, super().scenes()
         if "navigate" not in step.plots:
             scenes = {name: additions.without(scene, "marker") for name, scene in scenes.items()}
-        if PATH in step.layers:
+        if "hypervolume" not in step.layers and it.feasible.any():
+            scenes["objective"] = replace(scenes["objective"], note="")  # it would explain what is not on show
+        if "landscape" in step.layers and np.ptp(it.problem.start_upper - it.problem.start_lower) == 0:
+            scenes["decision"] = replace(scenes["decision"], square=True)
+        if "path" in step.layers:
             scenes["decision"] = additions.with_path(scenes["decision"], it, self.board.look.variables)
         if self.board.kind and self.board.kind.movable == "solution" and additions.scores_itself(it):
             scenes["objective"] = additions.as_drawing_board(scenes["objective"], it)

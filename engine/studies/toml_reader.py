@@ -28,8 +28,11 @@ class TomlReader:
         except RecursionError:
             raise InputError(f"{name} is nested too deeply.") from None
 
+    def line(self, place: Place) -> int | None:
+        return line_of(self.text, place)
+
     def mistake(self, place: Place, message: object) -> InputError:
-        line, key = line_of(self.text, place), ".".join(part for part in place if isinstance(part, str))
+        line, key = self.line(place), ".".join(part for part in place if isinstance(part, str))
         mistake = Mistake(f"{self.name}{f', line {line}' if line else ''}, key {key[:MAX_LABEL]!r}: {message}")
         mistake.reason = str(message)
         return mistake
