@@ -171,7 +171,7 @@ export class Plot {
     // The margin never shrinks during a run, or the frame would jump whenever an entry came and went.
     this.ranges.legendHeight = Math.max(this.ranges.legendHeight, bbox.width > 100 ? layOutLegend(entries, bbox.width).height : 0)
     const pillars = this.layers.find((layer) => layer.kind === "pillars")
-    this.note.style.setProperty("--below-legend", `${this.#legendHeight + 10}px`)
+    this.note.style.setProperty("--below-legend", `${this.ranges.legendHeight + 10}px`)
     model.setv({
       background_fill_color: color("card"),
       border_fill_color: color("card"),
