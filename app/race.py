@@ -12,8 +12,8 @@ from paretoscope.problems import InputError, Problem
 
 LETTERS = "abcd"
 FEWEST = 2
-RIVALS = ("mocops", "mogo", "nsga2", "moead", "nsga3")  # the first that fits fills an empty place
-OPENING = {"problem": "zdt3", "a": "nsga2", "b": "moead", "c": "mocops"}
+RIVALS = ("nsga2", "mocops", "moead", "nsga3")  # the first that fits fills an empty place
+OPENING = {"problem": "verhoef2", "a": "mocops", "b": "mogo", "c": "nsga2"}  # each leads for a while
 COMMON = ("problem", "formula", *SIZES, "seed", "reference", *BROWSER_PARAMETERS)
 
 
@@ -62,8 +62,8 @@ class Race:
 
     @property
     def pace(self) -> float:
-        """The steps a second at which a person can follow every method."""
-        return min(lane.setup.kind.pace for lane in self.lanes)
+        """The steps a second at which a person can follow several methods at once."""
+        return min(lane.setup.kind.pace for lane in self.lanes) / 2
 
     @property
     def behind(self) -> bool:

@@ -61,6 +61,7 @@ class Benchmark(Tab):
         super().__init__(session)
         self.source, self.form = "thesis", StudyForm()
         self.text = self.draft = ""  # the study file that was accepted last, and the one that was typed last
+        self.mistake = ""  # in the draft
         self._bench = Workbench(preset_part(self.source))
         self.table = self.execution.study.tables[0].name
         self._cell: int | None = None  # the one that was clicked
@@ -84,9 +85,12 @@ class Benchmark(Tab):
 
     def _take_up(self, source: str, study: Study, table: str = "") -> None:
         names = [each.name for each in study.tables]
-        if source != self.source or table not in ("", self.table):
-            self._cell = None
+        amended = source == self.source and table in ("", self.table)
+        goes_on = amended and self.execution.running
+        self._cell = self._cell if amended else None
         self._bench.take_up(study)
+        if goes_on:
+            self.execution.start()
         self.source, self._version = source, self._version + 1
         self.table = next(name for name in (table, self.table, names[0]) if name in names)
 
@@ -101,6 +105,10 @@ class Benchmark(Tab):
         self._take_up(FORM, study)
         self.form = form
 
+    def _file(self, text: str) -> None:
+        self._take_up(FILE, self._parse(text))
+        self.text, self.draft, self.mistake = text, text, ""
+
     def _preset(self, name: str, table: str = "", seeds: int | None = None) -> None:
         study = preset_part(name, table, seeds)
         self._take_up(name, study, study.tables[0].name)
@@ -113,7 +121,7 @@ class Benchmark(Tab):
             )
         try:
             if "study" in asked:
-                self.write("text", asked["study"])
+                self._file(asked["study"])
                 self.show("table", asked.get("table", self.table))
             elif asked:
                 name = asked.get("preset", "thesis")
@@ -132,8 +140,10 @@ class Benchmark(Tab):
     def choose(self, name: str, value: str) -> None:
         if value == FORM:
             self._fill(self.form)
+        elif value == FILE and self.text:
+            self._take_up(FILE, self._parse(self.text))
         elif value == FILE:
-            self.write(name, self.form.text if self.source == FORM or not self.text else self.text)
+            self.edit()
         else:
             self._preset(value)
 
@@ -146,10 +156,18 @@ class Benchmark(Tab):
             self._preset(self.source, value)
 
     @action()
-    def write(self, name: str, text: str) -> None:
-        self.draft = str(text)[: 2 * LIMITS.characters]
-        self._take_up(FILE, self._parse(self.draft))
-        self.text = self.draft
+    def edit(self) -> None:
+        self._file(self.form.text)
+
+    @action()
+    def write(self, value: str, name: str = "") -> None:
+        """A text with a mistake stays in its field, and the study stays as it was."""
+        if value != self.draft:
+            self.draft = str(value)[: 2 * LIMITS.characters]
+            try:
+                self._file(self.draft)
+            except InputError as error:
+                self.mistake = str(error)
 
     @action()
     def set(self, name: str, value: str) -> None:
@@ -166,10 +184,11 @@ class Benchmark(Tab):
 
     @action()
     def add(self, name: str, value: str) -> None:
-        if name == "problems":
-            self._fill(replace(self.form, problems=[*self.form.problems, {"name": _known(value, self.session)}]))
-        else:
-            self._fill(replace(self.form, algorithms=[*self.form.algorithms, method_entry(value)]))
+        key = "problems" if name == "problems" else "algorithms"
+        entry = {"name": _known(value, self.session)} if key == "problems" else method_entry(value)
+        if entry_label(entry) in map(entry_label, getattr(self.form, key)):
+            raise InputError(f"{entry_label(entry)} is in the study already.")
+        self._fill(replace(self.form, **{key: [*getattr(self.form, key), entry]}))  # type: ignore[arg-type]
 
     @action()
     def remove(self, name: str, label: str) -> None:
@@ -191,6 +210,8 @@ class Benchmark(Tab):
 
     @action()
     def start(self) -> None:
+        if self.source == FILE and self.mistake:
+            raise InputError(self.mistake)
         self.execution.start()
 
     @action()

@@ -15,6 +15,7 @@ from paretoscope.problems.problem import Array, Problem
 MOST_CELLS = 8  # the theme has this many colours
 NAME_LENGTH = 19
 LOG_FROM = 1000  # the ratio of the largest value to the least
+UNEQUAL_FROM = 10  # budgets that differ by this factor get a logarithmic axis
 SURFACE_RUNS = 11  # with three objectives, where a surface's cost grows with the square of the points
 SURFACE_POINTS = 200  # of each of those runs
 LEVELS = {"Best": 0, "Upper quartile": 25, "Median": 50, "Lower quartile": 75, "Worst": 100}
@@ -107,30 +108,35 @@ def box_scene(group: Group, key: str, tap: str) -> Scene:
     low, high = (np.floor(ends[0]), np.ceil(ends[1])) if log else ends
     names = tuple(map(_short, reversed(group.entries)))
     across = Axis.around(measure.title[0].upper() + measure.title[1:], low, high, 0.1, log=log)
-    note = _waiting(group) or ("" if any(entry.values for entry in entries) else "No run has a value for this measure.")
+    note = "" if everything else _waiting(group) or "No run has a value for this measure."
     return Scene(
-        f"{key} {log} {bool(note)}", (across, Axis.around("", -0.5, len(names) - 0.5, 0, names=names)), layers, note
+        f"{key} {log} {_waiting(group)}",
+        (across, Axis.around("", -0.5, len(names) - 0.5, 0, names=names)),
+        layers,
+        note,
     )
 
 
 def band_scene(group: Group, key: str) -> Scene:
-    layers, lowers, top, end = [], [], -np.inf, 1.0
-    for k, (name, entry) in enumerate(group.entries.items()):
-        if band := entry.band():
-            x, lower, median, upper = band
-            outline = np.column_stack([np.concatenate([x, x[::-1]]), np.concatenate([lower, upper[::-1]])])
-            layers.append(Layer(f"band{k}", "area", outline, f"series-{k}", alpha=0.2))
-            layers.append(
-                Layer(f"median{k}", "lines", np.column_stack([x, median]), f"series-{k}", _short(name), size=1.8)
-            )
-            lowers.append(lower.min())
-            top, end = max(top, upper.max()), max(end, x[-1])
-    note = _waiting(group)
-    for target in list({entry.cell.setup.target for entry in group.entries.values()} - {None})[: 0 if note else 1]:
-        layers.append(Layer("target", "lines", np.array([[0, target], [end, target]]), "ink", "Target", shape="dashed"))
-        top = max(top, target)
-    axes = Axis.around("Evaluations", 0, end, 0.02), Axis.around("Hypervolume", min(lowers, default=0), top)
-    return Scene(f"{key} {bool(note)}", axes, layers, note)
+    bands = {(k, name): band for k, (name, entry) in enumerate(group.entries.items()) if (band := entry.band())}
+    ends = [band.evaluations[-1] for band in bands.values()] or [1]
+    log = bool(max(ends) > UNEQUAL_FROM * min(ends))
+    place = np.log10 if log else np.asarray
+    layers = []
+    for (k, name), (evaluations, lower, median, upper) in bands.items():
+        x, color = place(evaluations), f"series-{k}"
+        outline = np.column_stack([np.concatenate([x, x[::-1]]), np.concatenate([lower, upper[::-1]])])
+        layers.append(Layer(f"band{k}", "area", outline, color, alpha=0.2))
+        layers.append(Layer(f"median{k}", "lines", np.column_stack([x, median]), color, _short(name), size=1.8))
+    points = np.vstack([layer.points for layer in layers] or [np.eye(2)])
+    (left, low), (right, high) = points.min(axis=0), points.max(axis=0)
+    target = next(iter(group.entries.values())).cell.setup.target
+    if bands and target is not None:
+        line = np.array([[left, target], [right, target]])
+        layers.append(Layer("target", "lines", line, "ink", "Target", shape="dashed"))
+        high = max(high, target)
+    axes = Axis.around("Evaluations", left, right, 0.03, log=log), Axis.around("Hypervolume", low, high)
+    return Scene(f"{key} {log} {bool(bands)}", axes, layers, _waiting(group))
 
 
 def _surface(entry: Entry, problem: Problem, percent: float) -> Array:

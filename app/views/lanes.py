@@ -13,7 +13,7 @@ from paretoscope.app.setup import Setup
 from paretoscope.app.views.convergence import progress_axes
 from paretoscope.app.views.decision import decision_scene
 from paretoscope.app.views.look import Look
-from paretoscope.app.views.measures import Gauge, Measure, measures_for, on_axis, telling_measure
+from paretoscope.app.views.measures import Gauge, Measure, measures_for, on_axis
 from paretoscope.app.views.objective import objective_scene, why_no_volume
 from paretoscope.app.views.parallel import ParallelView, profiles_layer
 from paretoscope.engine import Iteration
@@ -93,10 +93,9 @@ class RaceView:
 
     @property
     def measure(self) -> str:
-        offered = self.measures
-        return next(
-            name for name in (self.look.measure, telling_measure(self._now[0]), "hypervolume") if name in offered
-        )
+        """The gap where there is one, since it keeps close runs apart; IGD+ in place of an estimated hypervolume."""
+        offered, wanted = self.measures, (self.look.measure, "gap", "igd" * self._now[0].hypervolume_is_estimate)
+        return next((name for name in wanted if name in offered), "hypervolume")
 
     def scenes(self, playing: bool) -> dict[str, Scene]:
         decisions, objectives = [], []
@@ -149,7 +148,7 @@ class RaceView:
         now, volume = self._now, self.measures["hypervolume"]
         volumes: list[float | None] = [gauge.latest(it, volume) for it, gauge in zip(now, self._gauges, strict=True)]
         return {
-            volume.label: _figures(volumes, 3 if now[0].hypervolume_is_estimate else 7, 1),
+            "Hypervolume": _figures(volumes, 3 if now[0].hypervolume_is_estimate else 7, 1),
             "IGD+": _figures([it.igd_plus for it in now], 3, -1),
             "Smoothness": _figures([round(it.smoothness, 2) for it in now], 2, 1),
             "Evaluations": [Figure(f"{it.evaluations:,}") for it in now],

@@ -14,6 +14,8 @@ from paretoscope.engine.studies.store import Store
 from paretoscope.engine.studies.study import Study
 from paretoscope.problems.problem import InputError
 
+STEADY_AFTER = 6
+
 
 class Status(NamedTuple):
     done: int  # failed runs included
@@ -52,7 +54,7 @@ class Execution:
         self._lock = threading.Lock()
         self._stop, self._ended = threading.Event(), threading.Event()
         self._ended.set()
-        self._began = self._latest = 0.0
+        self._began = self._first = self._latest = 0.0
         self._reused = len(self._results)
 
     @property
@@ -70,7 +72,9 @@ class Execution:
         results, total = self.results, len(self.jobs)
         made, left = len(results) - self._reused, None
         if self.running and made > 0 and self._latest > self._began:
-            expected = (self._latest - self._began) / made * (total - len(results))
+            # The first run includes starting a worker, so it is left out as soon as enough others have ended.
+            since, counted = (self._first, made - 1) if made >= STEADY_AFTER else (self._began, made)
+            expected = (self._latest - since) / counted * (total - len(results))
             left = max(expected - (time.monotonic() - self._latest), 0.0)
         return Status(len(results), total, sum(bool(r.error) for r in results.values()), self._reused, left)
 
@@ -132,3 +136,5 @@ class Execution:
             self._store.save(job.key, result)
         with self._lock:
             self._results[job.key], self._latest = result, time.monotonic()
+            if len(self._results) == self._reused + 1:
+                self._first = self._latest

@@ -74,7 +74,10 @@ def box(values: ArrayLike) -> Box:
 def band(traces: Sequence[ArrayLike], points: int = BAND_POINTS) -> Band:
     """From where every run has a value. A run keeps its last recorded value until the next, and after its end."""
     curves = [np.asarray(trace, dtype=float) for trace in traces]
-    grid = np.unique(np.linspace(max(c[0, 0] for c in curves), max(c[-1, 0] for c in curves), points))
+    recorded = np.unique(np.concatenate([curve[:, 0] for curve in curves]))
+    grid = recorded[recorded >= max(curve[0, 0] for curve in curves)]
+    if len(grid) > points:
+        grid = np.linspace(grid[0], grid[-1], points)
     held = [curve[np.searchsorted(curve[:, 0], grid, side="right") - 1, 1] for curve in curves]
     return Band(grid, *np.quantile(held, [0.25, 0.5, 0.75], axis=0))
 
