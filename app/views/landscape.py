@@ -3,8 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.ndimage import binary_dilation
-from scipy.ndimage import grey_closing
+from scipy.ndimage import binary_dilation, grey_closing
 
 from paretoscope.app.drawing import Layer
 from paretoscope.app.views.look import preview
