@@ -286,7 +286,7 @@ class Benchmark(Tab):
             self._drawn_for = state
             sheet = Sheet(next(each for each in execution.study.tables if each.name == self.table), results)
             entries = list(sheet.entries.values())
-            chosen = sheet[sheet.rows[0], [column for row, column in sheet.entries if row == sheet.rows[0]][-1]]
+            chosen = max(entries, key=lambda entry: entry.cell.at or 0)  # the first, at the latest iteration read
             self._group = group = group_of(sheet, chosen if self._cell is None else entries[self._cell % len(entries)])
             key = f"{self._version} {group.title} {list(group.entries)}"
             self._scenes = {

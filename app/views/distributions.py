@@ -38,7 +38,7 @@ def group_of(sheet: Sheet, chosen: Entry) -> Group:
     alike = [
         entry
         for entry in entries
-        if entry.reading.measure.name == chosen.reading.measure.name
+        if entry.reading.measure.title == chosen.reading.measure.title
         and entry.cell.setup.definition["problem"] == cell.setup.definition["problem"]
     ]
     title, named = cell.row, {entry.cell.column: entry for entry in alike if entry.cell.row == cell.row}

@@ -25,7 +25,8 @@ def slow(x):
 
 problem = from_function(slow, [(-2, 2)], reference=(9, 9))
 """
-STUDY = 'problems = ["slow"]\nalgorithms = [{name = "mocops", population = 5}]\nseeds = 200\nmax_evaluations = 30'
+SEEDS = 2 * os.cpu_count() + 2  # more than the workers make before they wait
+STUDY = 'problems = ["slow"]\nalgorithms = [{{name = "mocops", population = 5}}]\nseeds = {}\nmax_evaluations = {}'
 
 
 def says(tab, words):
@@ -78,9 +79,9 @@ def test_a_study_is_cancelled_and_resumed_and_its_workers_leave_with_the_visitor
     with serving(sys.executable, "-c", command, "serve", "slow.py", cwd=tmp_path) as server:
         tab = visit(on=server, tab="benchmark").press("Make a study of your own").choose("#add-problems", "slow")
         assert "slow" in tab.page.inner_text("#study-results")
-        tab.press("Edit as a study file").page.fill("#study-text", STUDY.replace("200", "0"))
+        tab.press("Edit as a study file").page.fill("#study-text", STUDY.format(0, 30))
         assert "line 3, key 'seeds'" in tab.press("Apply").page.inner_text("#study-mistake")
-        tab.page.fill("#study-text", STUDY)
+        tab.page.fill("#study-text", STUDY.format(SEEDS, 30))
         tab.press("Start")
         worker = held_worker()
         assert os.getpriority(os.PRIO_PROCESS, worker) >= min(os.getpriority(os.PRIO_PROCESS, 0) + 10, 19)
@@ -88,15 +89,15 @@ def test_a_study_is_cancelled_and_resumed_and_its_workers_leave_with_the_visitor
         tab.press("Cancel")
         assert not alive(worker)
         early = exported(tab, "CSV of the runs").splitlines()
-        assert 2 < len(early) < 201
+        assert 2 < len(early) <= SEEDS
 
         (tmp_path / "hold").unlink()
-        says(tab.press("Resume"), "200 of 200 runs · finished")
+        says(tab.press("Resume"), f"{SEEDS} of {SEEDS} runs · finished")
         # A run that was made again would have another time.
         assert set(early) < set(exported(tab, "CSV of the runs").splitlines())
 
         (tmp_path / "hold").touch()
-        tab.page.fill("#study-text", STUDY.replace("30", "90"))
+        tab.page.fill("#study-text", STUDY.format(SEEDS, 90))
         tab.press("Apply").press("Start")
         worker = held_worker()
         tab.page.goto("about:blank")
