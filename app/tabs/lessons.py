@@ -70,7 +70,7 @@ class Lessons(Explore):
             self._traces.clear()
         self.lesson, self.number, self.playing = lesson, number, False
         self.start(wanted.setup, run)
-        self.set_pace(wanted.speed)
+        self.set_pace(wanted.speed or wanted.setup.kind.pace)
         for layer in LAYERS:
             self.board.switch(layer, layer in wanted.layers)
         self._report_what_is_missing()
@@ -158,7 +158,8 @@ class Lessons(Explore):
             errors=self.session.errors,
         )
         plots = {name: PLOTS[name] for name in self._plots() if name != "navigate"}
-        return super().panels() | {
+        shared = {region: html for region, html in super().panels().items() if region != "explore-sidebar"}
+        return shared | {
             "lesson": text,
             "explore-plots": render("lesson-plots", plots=plots),
         }

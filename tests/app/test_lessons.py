@@ -268,7 +268,7 @@ def test_lesson_shared_component(student):
     assert free.X[:, 2] == pytest.approx(math.sqrt(2), abs=0.02)
     it = student.played("shared-component", 2)
     assert np.ptp(it.X[:, 0]) == 0
-    assert "overlay0" in student.layers("objective")
+    assert (it.F.min(axis=0) > student.layers("objective")["overlay0"].points.min(axis=0)).all()
     assert 0.08 < 1 - it.hypervolume / free.hypervolume < 0.13
     costs = {}
     for old, new in (("a1", "a2"), ("a2", "a3"), ("a3", "a4")):
