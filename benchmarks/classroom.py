@@ -41,6 +41,7 @@ class Client:
         token = re.search(r'"token":"([^"]+)"', page)[1]
         self.socket = await websocket_connect(f"ws{self.url[4:]}/ws", subprotocols=["bokeh", token])
         self.socket.protocol.set_nodelay(True)
+        await self.socket.read_message()  # the server's ACK: its session is ready
         self.listening = asyncio.create_task(self.listen())
         self.act("page.hello", search=self.search)
         await self.until(playing=False)

@@ -54,6 +54,7 @@ class Board:
     def __init__(self, run: Run, before: "Board | None" = None) -> None:
         """What the user chose on the board `before` carries over, as far as it still means something."""
         self.run, self.gauge, self.parallel = run, Gauge(), ParallelView(run.problem)
+        self._readout_gauge = Gauge()  # its own, so that it never waits behind the convergence plot
         self.kind = ALGORITHMS.get(run.algorithm)
         same_problem = before is not None and before.run.problem is run.problem
         self.look = before.look if before and same_problem else Look.at(run.problem)
@@ -120,6 +121,7 @@ class Board:
     def scenes(self, playing: bool) -> dict[str, Scene]:
         it, look, key = self.run.current, self.look, str(self.look.version)
         self.gauge.begin_frame(playing)
+        self._readout_gauge.begin_frame(playing)
         if it is not self.shown[-1]:
             look.selection = self._carried(look.selection, self.shown[-1], it)
             self.shown.append(it)
@@ -185,8 +187,7 @@ class Board:
 
     def readouts(self) -> dict[str, str]:
         it, offered = self.run.current, measures_for(self.run.current)
-        # An area costs next to nothing, and must not wait behind the convergence plot for the gauge's time.
-        latest = it.hypervolume if it.problem.n_obj == 2 else self.gauge.latest(it, offered["hypervolume"])
+        latest = self._readout_gauge.latest(it, offered["hypervolume"])
         volume = number(latest, 3 if it.hypervolume_is_estimate else 7)
         shown = {
             "Iteration": f"{it.index:,}",

@@ -65,7 +65,7 @@ def _image(name: str, window: Window, opacity: Array, color: str, legend: str) -
 
 
 def _banded(depth: Array) -> Array:
-    return 0.3 * (1 - np.floor(np.sqrt(depth) * BANDS * 0.999) / BANDS) ** 1.5
+    return 0.45 * (1 - np.floor(np.sqrt(depth) * BANDS * 0.999) / BANDS) ** 1.5
 
 
 @lru_cache(16)
@@ -113,6 +113,6 @@ def objective_landscape(problem: Problem, viewport: Window, columns: tuple[int, 
     side = IMAGE_SIDE if problem.n_obj == 2 else COARSE_SIDE // 2
     places, seen = _cells(problem, F, viewport, columns)
     opacity = np.zeros((side, side), np.float32)
-    np.maximum.at(opacity, tuple((places[seen, ::-1] * side).astype(int).T), 0.04 + _banded(depth.ravel()[seen]))
+    np.maximum.at(opacity, tuple((places[seen, ::-1] * side).astype(int).T), 0.04 + 0.7 * _banded(depth.ravel()[seen]))
     # Closing fills the gaps where the problem stretches the grid.
     return [_image("landscape", viewport, grey_closing(opacity, 7), "landscape", "Attainable")]

@@ -77,7 +77,7 @@ class Gauge:
         self._values: WeakKeyDictionary[Iteration, dict[str, float]] = WeakKeyDictionary()
         self._latest: dict[str, float] = {}
         self._lines: dict[str, tuple[list[Iteration], np.ndarray]] = {}  # series that are whole
-        self._credit, self._clock = 0.0, time.perf_counter()
+        self._credit, self._clock = PAUSED_SECONDS, time.perf_counter()
         self.behind = False  # some value that was asked for is still missing
 
     def begin_frame(self, playing: bool) -> None:
