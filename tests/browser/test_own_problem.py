@@ -50,13 +50,13 @@ def test_a_typed_problem_runs_is_exported_and_reopens_from_its_link_and_its_file
         assert float(row["load"]) == pytest.approx(width**0.5 * ribs**2)
     (tmp_path / "beam.pareto").write_bytes(tab.export("Save the run"))
 
-    assert tab.query["formula"] == BEAM
+    tab.eventually(lambda: tab.query.get("formula") == BEAM)
     other = visit(tab.page.url)
     assert other.points("objective") == pytest.approx(first.F)
     other.choose("#explore-problem", "zdt1").choose("#algorithm", "mogo")
     other.page.set_input_files("#open-run", tmp_path / "beam.pareto")
-    other.eventually(lambda: other.iteration == reached.index)
-    assert other.query == tab.query
+    other.eventually(lambda: other.query == tab.query)
+    assert other.iteration == reached.index
     assert other.page.input_value("#setting-population") == "20"
     assert other.press("Step").points("objective") == pytest.approx(same.step().F)
     assert other.press("Edit the formulas").page.input_value(FIELD) == BEAM
@@ -68,7 +68,7 @@ def test_a_mistake_is_marked_in_place_and_nothing_typed_is_lost(visit):
     assert "Line 4, column 22" in tab.press("Apply").page.inner_text("#formula-verdict")
     assert tab.page.inner_text("#formula-lines div:nth-child(4) mark") == "widht"
     assert tab.press("Go there").page.evaluate("document.activeElement.selectionStart") == text.index("widht")
-    assert tab.query["problem"] == "verhoef1"
+    assert tab.page.input_value("#explore-problem") == "verhoef1"
 
     tab.page.select_option("#formula-source", label="A gear")
     assert tab.page.input_value(FIELD) == EXAMPLES["A gear"]
@@ -87,6 +87,7 @@ def test_the_longest_formula_survives_as_a_link_and_a_longer_one_is_refused(visi
     tab.page.keyboard.press("Control+End")
     tab.page.keyboard.press("Backspace")
     tab.press("Apply").press("Share")
+    tab.eventually(lambda: "on the clipboard" in tab.notices)
     link = tab.page.evaluate("navigator.clipboard.readText()")
     assert len(link) > 200_000
     assert visit(link).page.get_attribute("#write-own", "data-formula") == text
