@@ -26,10 +26,11 @@ def _picture(png: bytes) -> Image.Image:
 
 def _palette(pictures: list[Image.Image]) -> Array:
     """The commonest colours exactly, so that backgrounds and faint grids survive, and a cover of the rest."""
-    sample = Image.fromarray(np.vstack(pictures))
+    sample = Image.fromarray(np.vstack([np.asarray(picture) for picture in pictures]))
     commonest = sorted(sample.getcolors(sample.width * sample.height) or [], reverse=True)[:EXACT_COLOURS]
     cover = sample.quantize(OTHER_COLOURS, Image.Quantize.FASTOCTREE).getpalette() or []
-    return np.vstack([[colour for _, colour in commonest], np.reshape(cover, (-1, 3))[:OTHER_COLOURS]]).astype(np.uint8)
+    exact = np.array([colour for _, colour in commonest])
+    return np.vstack([exact, np.reshape(cover, (-1, 3))[:OTHER_COLOURS]]).astype(np.uint8)
 
 
 def _indexed(picture: Image.Image, palette: Array) -> Image.Image:
