@@ -86,15 +86,16 @@ export class Trails {
 
   // Lines that end at the points on show, separated by rows of NaN.
   lines(shown, width) {
-    const path = []
+    const path = new Float64Array(this.#rows.reduce((total, places) => total + places.length + width, 0))
+    let length = 0
     this.#rows.forEach((places, row) => {
       if (places.length < 2 * (width + 1)) return
       for (let at = 0; at < places.length - width - 1; at += width + 1) {
-        for (let k = 0; k < width; k++) path.push(places[at + k])
+        for (let k = 0; k < width; k++) path[length++] = places[at + k]
       }
-      for (let k = 0; k < width; k++) path.push(shown[row * width + k])
-      for (let k = 0; k < width; k++) path.push(NaN)
+      for (let k = 0; k < width; k++) path[length++] = shown[row * width + k]
+      for (let k = 0; k < width; k++) path[length++] = NaN
     })
-    return path
+    return path.subarray(0, length)
   }
 }

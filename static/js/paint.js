@@ -85,6 +85,15 @@ function lines(ctx, layer, { space }) {
   })
 }
 
+// Lines one pixel wide take a fast route through the canvas, and are cheapest as one path.
+function trails(ctx, layer, { space }) {
+  const { xs, ys, count } = space.project(layer.shown)
+  Object.assign(ctx, { strokeStyle: color(layer.color), lineWidth: count > 400 ? 1 / devicePixelRatio : scale() })
+  ctx.beginPath()
+  for (let i = 0; i < count; i++) Number.isNaN(xs[i - 1]) || !i ? ctx.moveTo(xs[i], ys[i]) : ctx.lineTo(xs[i], ys[i])
+  ctx.stroke()
+}
+
 function area(ctx, layer, { space }) {
   eachPath(ctx, space.project(layer.shown), (number) => {
     groupInk(ctx, layer, number, 1)
@@ -170,7 +179,7 @@ function pillars(ctx, layer, { space }) {
   }
 }
 
-const PAINTERS = { solutions, profiles, points, lines, area, arrows, rules, image, text, pillars, preferences: paintPreferences }
+const PAINTERS = { solutions, profiles, points, lines, trails, area, arrows, rules, image, text, pillars, preferences: paintPreferences }
 const UNCLIPPED = new Set(["pillars", "preferences"])
 
 export function paintLayers(ctx, layers, stage) {
@@ -179,7 +188,8 @@ export function paintLayers(ctx, layers, stage) {
     ctx.save()
     if (!UNCLIPPED.has(layer.kind)) {
       ctx.beginPath()
-      ctx.rect(left, top, width, height)
+      // Bokeh shifts the canvas by half a pixel, and a clip is far cheaper on whole ones.
+      ctx.rect(Math.round(left) - 0.5, Math.round(top) - 0.5, Math.round(width) + 1, Math.round(height) + 1)
       ctx.clip()
     }
     ctx.globalAlpha = layer.alpha

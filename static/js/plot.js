@@ -217,7 +217,7 @@ export class Plot {
       const [row, width] = [layer.extra.row, stage.space.dimensions]
       if (Number.isInteger(row)) layer = { ...layer, shown: this.solutions.shown.slice(row * width, (row + 1) * width) }
       const trailed = layer.kind === "solutions" && this.scene.trails
-      return trailed ? [{ ...TRAIL, shown: this.#trails.lines(layer.shown, stage.space.dimensions) }, layer] : [layer]
+      return trailed ? [{ ...TRAIL, kind: "trails", shown: this.#trails.lines(layer.shown, stage.space.dimensions) }, layer] : [layer]
     })
     paintLayers(ctx, moving, stage)
     this.paintGesture?.(ctx)
