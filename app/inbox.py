@@ -16,10 +16,10 @@ class Message:
     passing: bool = False  # one of a drag's many: the next of its kind makes it obsolete
 
     @classmethod
-    def read(cls, text: object) -> "Message | None":
+    def read(cls, text: Any) -> "Message | None":
         """None for anything that the page would not send."""
         try:
-            action, arguments, passing = json.loads(text) if isinstance(text, str) else ()
+            action, arguments, passing = json.loads(text)
         except (ValueError, TypeError, RecursionError):
             return None
         return (
@@ -38,6 +38,7 @@ class Inbox:
         self._messages: deque[Message] = deque()
         self._lock = threading.Lock()
         self._bell = threading.Event()
+        self.closed = False
 
     def put(self, message: Message) -> None:
         with self._lock:
@@ -45,6 +46,10 @@ class Inbox:
                 self._messages.pop()
             if len(self._messages) < MAX_WAITING:
                 self._messages.append(message)
+        self.ring()
+
+    def close(self) -> None:
+        self.closed = True
         self.ring()
 
     def ring(self) -> None:

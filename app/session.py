@@ -10,16 +10,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
-from paretoscope.app.compiling import report_compiling
 from paretoscope.app.controller import Controller, Tab, action
 from paretoscope.app.crowd import CROWD, MAX_VISITORS
 from paretoscope.app.inbox import Inbox, Message
 from paretoscope.app.stream import Deliver, Stream
+from paretoscope.app.waiting import Abandoned, Waiting
 from paretoscope.problems import InputError, Problem
 
 LINK_VERSION = "1"
 LIVE_PANEL_INTERVAL = 0.15  # text is costly to lay out, and unreadable when it changes faster
-SLOW_STEP = 0.2  # seconds after which a step shows its progress, and can be paused or given up
 AnyController = TypeVar("AnyController", bound=Controller)
 log = logging.getLogger("paretoscope")
 
@@ -33,10 +32,6 @@ class Offer:
     recipes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # how a worker rebuilds each problem
 
 
-class Abandoned(Exception):
-    """A slow step whose result is no longer wanted."""
-
-
 class Session:
     def __init__(self, deliver: Deliver, kinds: Sequence[type[Controller]], offer: Offer) -> None:
         self.offer = offer
@@ -47,18 +42,17 @@ class Session:
         self._tab: Tab | None = None
         self._inbox = Inbox()
         self._thread: threading.Thread | None = None
-        self._closed = self._hidden = self._stale_plots = self._stale_panels = False
-        self._next_turn = self._next_live_panels = self._next_progress = 0.0
-        self._waiting_for = "Starting…"  # as the page says at first
-        self._slow_from = 0.0
-        self._stepping: bool | None = None  # within a slow step, whether it goes on
+        self._hidden = self._stale_plots = self._stale_panels = False
+        self._next_turn = self._next_live_panels = 0.0
+        self._waiting = Waiting(self.stream, self._inbox, self._effect)
+        self.progress, self.working = self._waiting.progress, self._waiting.working
         self._pinged = 0
 
     # These two are called on the server's event loop.
 
     def receive(self, text: object) -> None:
         message = Message.read(text)
-        if message is None or self._closed:
+        if message is None or self._inbox.closed:
             return
         if message.action == "painted" and isinstance(frame := message.arguments.get("frame"), int):
             self.stream.acknowledge(frame)
@@ -75,13 +69,12 @@ class Session:
                 self._thread.start()
 
     def close(self) -> None:
-        self._closed = True
-        self._inbox.ring()
+        self._inbox.close()
 
     # The rest runs on the session's own thread.
 
     def get(self, kind: type[AnyController]) -> AnyController:
-        """This visitor's controller of that kind, made on first use. A tab in front stands in for the one it extends."""
+        """This visitor's controller of that kind, made on first use. The front tab stands in for one it extends."""
         return self._tab if isinstance(self._tab, kind) else self._own(kind)
 
     def _own(self, kind: type[AnyController]) -> AnyController:
@@ -136,51 +129,15 @@ class Session:
         self.refresh()
         tab.open(query or {})
 
-    def progress(self, done: int, total: int) -> None:
-        """Between the evaluations of a slow problem: show how far it is, and honour Pause within the step."""
-        if time.monotonic() < self._slow_from:
-            return  # a quick step is finished, since nothing can be looked at in the middle of one
-        while True:
-            self._abandon_if_unwanted()
-            edits = [message.action for message in self._inbox.peek() if self._effect(message) == "edit"]
-            going = not edits or not edits[-1].endswith(".pause")
-            if going != self._stepping:
-                self._stepping, self._next_progress = going, 0.0
-                self.stream.tell(stepping=going)
-                self.stream.forget_panels()
-                if done == total:
-                    return  # the step may well end here; if it does not, it is held after its next evaluation
-            if going:
-                return self.working(f"Evaluating {done} of {total}")
-            self._announce(f"Paused after {done} of {total} evaluations")
-            self._inbox.wait(None)
-
-    def working(self, text: str) -> None:
-        """Say how far a long action is. Raises Abandoned if the visitor has moved on."""
-        self._abandon_if_unwanted()
-        if time.monotonic() > self._next_progress:
-            self._next_progress = time.monotonic() + LIVE_PANEL_INTERVAL
-            self._announce(text)
-
-    def _abandon_if_unwanted(self) -> None:
-        if self._closed or any(self._effect(message) == "replace" for message in self._inbox.peek()):
-            raise Abandoned
-
-    def _announce(self, waiting_for: str) -> None:
-        if waiting_for != self._waiting_for:
-            self._waiting_for = waiting_for
-            self.stream.tell(waiting=waiting_for)
-
     def _serve(self) -> None:
-        report_compiling(lambda: self._announce("Compiling for first use…"))
         try:
-            while not self._closed:
-                self._slow_from, self._stepping = time.monotonic() + SLOW_STEP, None
+            while not self._inbox.closed:
+                self._waiting.begin_turn()
                 for message in self._inbox.take():
                     with self._guard(message.arguments.get("name")):
                         self._obey(message)
                 pause = self._turn()
-                self._announce("")
+                self._waiting.say("")
                 self._inbox.wait(pause)
         finally:
             CROWD.leave(self)

@@ -66,9 +66,7 @@ def frame_rates(context, server, plain):
         tab.until("window.painted > 2")
         baseline = rate(tab, "window.painted")
         tab.page.close()
-        print(
-            f"  {algorithm:6} {population:6,} points: {ours:4.1f}   plain Bokeh {baseline:4.1f}   Pause: {spread(pauses)}"
-        )
+        print(f"  {algorithm:6} {population:6,}: {ours:4.1f}   plain Bokeh {baseline:4.1f}   Pause: {spread(pauses)}")
 
 
 def drag_latency(context, server):

@@ -84,7 +84,11 @@ class Explore(PlayingTab):
         if run.read_only and run.index < run.furthest:  # a recording plays its frames, and then says why it ends
             run.rewind(next(it.index for it in run.history if it.index > run.index))
             return run.index < run.furthest
-        return run.advance()
+        if not run.advance():
+            reason = "has converged" if run.converged else "has spent its budget"
+            self.session.notice(f"This run {reason}. Reset it, go back on the timeline, or change something.")
+            return False
+        return True
 
     @property
     def busy(self) -> bool:

@@ -25,7 +25,7 @@ from paretoscope.app.views.unconstrained import Unconstrained
 from paretoscope.engine import Iteration, Run, parts
 from paretoscope.engine.indicators import contribution, hypervolume
 from paretoscope.engine.registry import ALGORITHMS
-from paretoscope.problems.problem import Array
+from paretoscope.problems.problem import Array, Objective, Variable
 
 MAX_TOOLTIP_VARIABLES = 8
 FRAMES_REMEMBERED = 4
@@ -57,7 +57,7 @@ class Board:
         self._readout_gauge = Gauge()  # its own, so that it never waits behind the convergence plot
         self.kind = ALGORITHMS.get(run.algorithm)
         same_problem = before is not None and before.run.problem is run.problem
-        self.look = before.look if before and same_problem else Look.at(run.problem)
+        self.look: Look = before.look if before and same_problem else Look.at(run.problem)
         self.look.version = before.look.version + 1 if before else 0
         self.look.selection = np.empty(0, int)
         self._switched: dict[str, bool] = before._switched if before else {}
@@ -68,8 +68,9 @@ class Board:
         self._shuffled = not (self.kind and self.kind.movable) and run.current.part(parts.Model) is None
         self.hovered: int | None = None
         self.navigating = False  # the slider was touched last, rather than a solution
-        self.epoch = before.epoch + 1 if before else 0
-        self._unconstrained = before._unconstrained if before and same_problem and before.run.seed == run.seed else None
+        self.epoch: int = before.epoch + 1 if before else 0
+        same_start = before is not None and same_problem and before.run.seed == run.seed
+        self._unconstrained: Unconstrained | None = before._unconstrained if before and same_start else None
 
     def switch(self, layer: str, on: bool) -> None:
         self._switched[layer] = on
@@ -151,10 +152,8 @@ class Board:
         tooltip = None
         if row is not None and row < len(it.X):
             design = self._solution(row)
-            values = [
-                *zip(it.problem.objectives, design.f, strict=True),
-                *zip(it.problem.variables, design.x, strict=True),
-            ]
+            quantities: list[Objective | Variable] = [*it.problem.objectives, *it.problem.variables]
+            values = zip(quantities, [*design.f, *design.x], strict=True)
             lines = [(quantity.name, f"{number(value)} {quantity.unit}") for quantity, value in values]
             most = it.problem.n_obj + MAX_TOOLTIP_VARIABLES
             more = [("…", f"{len(lines) - most} more")] * (len(lines) > most)

@@ -34,9 +34,12 @@ def within_box(problem: Problem, viewport: Window | None) -> Window:
 
 def _grid(problem: Problem, window: Window, side: int) -> Array:
     """Minimised objectives, row by row from the bottom; NaN where infeasible."""
-    X = np.stack(np.meshgrid(np.linspace(*window[:2], side), np.linspace(*window[2:], side)), axis=-1)
+    x0, x1, y0, y1 = window
+    X = np.stack(np.meshgrid(np.linspace(x0, x1, side), np.linspace(y0, y1, side)), axis=-1)
     Y = preview(problem, X.reshape(-1, 2))
-    return np.where((Y[:, problem.n_obj :] <= 0).all(axis=1)[:, None], Y[:, : problem.n_obj] * problem.signs, np.nan)
+    return np.where(
+        (Y[:, problem.n_obj :] <= 0).all(axis=1, keepdims=True), Y[:, : problem.n_obj] * problem.signs, np.nan
+    )
 
 
 @lru_cache(8)

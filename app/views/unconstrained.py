@@ -1,6 +1,7 @@
 """What a structure constraint costs: the same training without it, to stand behind the run."""
 
 import time
+from typing import Any
 
 from paretoscope.app.views.look import Overlay
 from paretoscope.engine import Run
@@ -24,7 +25,7 @@ class Unconstrained:
         return run.current.part(Model) is not None and run.settings["structure"] != "none" and not run.problem.costly
 
     @staticmethod
-    def twin_settings(run: Run) -> dict[str, object]:
+    def twin_settings(run: Run) -> dict[str, Any]:
         same = ("profile", "aggregation", "sample_size", "preferences")
         return {name: value for name, value in run.settings.items() if name in same}
 

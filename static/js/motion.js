@@ -34,8 +34,8 @@ export function inherit(layer, before, { advanced, duration, shuffled }) {
   const [count, width] = layer.points.shape
   if (!layer.glide || !before || !duration || before.points.length !== layer.points.length) return
   const anonymous = shuffled && ["solutions", "profiles"].includes(layer.kind)
-  if (!advanced) layer.move = before.move
-  else if (!shuffled || count <= 4 || (anonymous && count <= MOST_MATCHED)) {
+  if (layer.points.every((value, i) => Object.is(value, before.points[i]))) layer.move = before.move
+  else if ((advanced || before.move) && (!shuffled || count <= 4 || (anonymous && count <= MOST_MATCHED))) {
     const from = anonymous ? nearestRows(before.shown, layer.points, width) : before.shown
     layer.move = { from, start: performance.now(), duration }
   }

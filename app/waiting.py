@@ -1,0 +1,79 @@
+"""While a visitor's thread is busy: saying with what, and letting them pause it or give it up."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from numba.core import event
+
+from paretoscope.app.inbox import Inbox, Message
+from paretoscope.app.stream import Stream
+
+SLOW_STEP = 0.2  # seconds after which a step shows its progress, and can be paused or given up
+PROGRESS_INTERVAL = 0.15
+
+_here = threading.local()
+
+
+class Abandoned(Exception):
+    """A slow step whose result is no longer wanted."""
+
+
+class Waiting:
+    def __init__(self, stream: Stream, inbox: Inbox, effect: Callable[[Message], str | None]) -> None:
+        self._stream, self._inbox, self._effect = stream, inbox, effect
+        self._text = "Starting…"  # as the page says at first
+        self._slow_from = self._next_progress = 0.0
+        self._going: bool | None = None  # within a slow step, whether it goes on
+
+    def begin_turn(self) -> None:
+        self._slow_from, self._going = time.monotonic() + SLOW_STEP, None
+        _here.waiting = self
+
+    def say(self, text: str) -> None:
+        if text != self._text:
+            self._text = text
+            self._stream.tell(waiting=text)
+
+    def working(self, text: str) -> None:
+        """Say how far a long action is. Raises Abandoned if the visitor has moved on."""
+        self._abandon_if_unwanted()
+        if time.monotonic() > self._next_progress:
+            self._next_progress = time.monotonic() + PROGRESS_INTERVAL
+            self.say(text)
+
+    def progress(self, done: int, total: int) -> None:
+        """Between the evaluations of a slow problem: show how far it is, and honour Pause within the step."""
+        if time.monotonic() < self._slow_from:
+            return  # a quick step is finished, since nothing can be looked at in the middle of one
+        while True:
+            self._abandon_if_unwanted()
+            edits = [message.action for message in self._inbox.peek() if self._effect(message) == "edit"]
+            going = not edits or not edits[-1].endswith(".pause")
+            if going != self._going:
+                self._going, self._next_progress = going, 0.0
+                self._stream.tell(stepping=going)
+                self._stream.forget_panels()
+                if done == total:
+                    return  # the step may well end here; if it does not, it is held after its next evaluation
+            if going:
+                return self.working(f"Evaluating {done} of {total}")
+            self.say(f"Paused after {done} of {total} evaluations")
+            self._inbox.wait(None)
+
+    def _abandon_if_unwanted(self) -> None:
+        if self._inbox.closed or any(self._effect(message) == "replace" for message in self._inbox.peek()):
+            raise Abandoned
+
+
+class _Compiling(event.Listener):
+    # The lock's event comes before it is acquired, so it covers waiting for another visitor's compiling too.
+    def on_start(self, _: event.Event) -> None:
+        if waiting := getattr(_here, "waiting", None):
+            waiting.say("Compiling for first use…")
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+event.register("numba:compiler_lock", _Compiling())
