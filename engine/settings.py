@@ -88,3 +88,7 @@ def from_text(kind: type[Algorithm[Any]], name: str, text: str) -> Any:
 
 def to_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+
+
+def in_words(settings: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {to_text(value)}" for name, value in settings.items())

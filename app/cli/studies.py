@@ -31,6 +31,7 @@ from paretoscope.engine.studies import (
     run_records,
 )
 from paretoscope.engine.studies.cluster import Cluster
+from paretoscope.engine.studies.export import file_content
 from paretoscope.engine.studies.pool import Runner
 from paretoscope.problems import InputError
 
@@ -105,7 +106,7 @@ def _carry_out(chosen: Study, folder: Path, runner: Runner, fresh: bool, as_json
             for grid in grids(sheet):
                 print_grid(grid)
     for name, text in exports(sheets).items():
-        write_atomically(folder / name, text.encode("utf-8-sig" if name.endswith(".csv") else "utf-8"))
+        write_atomically(folder / name, file_content(name, text))
     for run in records:
         if run["error"]:
             tell(f"Failed: {run['row']}, {run['column']}, seed {run['seed']}: {run['error']}")

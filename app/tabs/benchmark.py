@@ -1,37 +1,29 @@
 """The Benchmark tab: a study runs in worker processes, and its table and plots fill in."""
 
-import math
 import time
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
+from paretoscope.app.benchmark.distributions import (
+    LEVELS,
+)
+from paretoscope.app.benchmark.form import StudyForm, entry_label, method_entry, read_count
+from paretoscope.app.benchmark.view import StudyView
+from paretoscope.app.benchmark.workbench import LIMITS, POOL, Workbench, preset_part, preset_titles
 from paretoscope.app.controller import Tab, action
 from paretoscope.app.drawing import Scene
 from paretoscope.app.fragments import render
 from paretoscope.app.setup import BROWSER_PARAMETERS, Setup, built_in, whole_number
-from paretoscope.app.study_form import StudyForm, entry_label, method_entry
 from paretoscope.app.tabs.compare import Compare
 from paretoscope.app.tabs.explore import Explore
 from paretoscope.app.tabs.fields import problem_menu
-from paretoscope.app.views.distributions import (
-    LEVELS,
-    Group,
-    attainment_scene,
-    band_scene,
-    box_scene,
-    group_of,
-    measured,
-)
-from paretoscope.app.views.results import results_table
-from paretoscope.app.workbench import LIMITS, POOL, Workbench, preset_part
 from paretoscope.engine.registry import ALGORITHMS
-from paretoscope.engine.studies import Execution, Sheet, Study, exports, get_preset, parse_study, preset_names
+from paretoscope.engine.studies import Execution, Study, exports, parse_study
+from paretoscope.engine.studies.export import file_content
 from paretoscope.engine.studies.jobs import build_problem
 from paretoscope.engine.studies.result import Result
 from paretoscope.engine.studies.toml_reader import Mistake
-from paretoscope.problems import InputError
+from paretoscope.problems import InputError, Problem
 
 if TYPE_CHECKING:
     from paretoscope.app.session import Session
@@ -47,13 +39,6 @@ EXPORTS = {
 }
 
 
-@cache
-def _presets() -> dict[str, tuple[str, dict[str, str]]]:
-    """Each one's title, and those of its tables."""
-    studies = {name: get_preset(name) for name in preset_names()}
-    return {name: (study.title, {each.name: each.title for each in study.tables}) for name, study in studies.items()}
-
-
 class Benchmark(Tab):
     name = "benchmark"
 
@@ -63,16 +48,19 @@ class Benchmark(Tab):
         self.text = self.draft = ""  # the study file that was accepted last, and the one that was typed last
         self.mistake = ""  # in the draft
         self._bench = Workbench(preset_part(self.source))
-        self.table = self.execution.study.tables[0].name
-        self._cell: int | None = None  # the one that was clicked
-        self._level = "Median"
-        self._version = 0
+        self._view = StudyView(self.execution.study.tables[0].name)
         self._due = 0.0
         self._running = False  # as the page shows it
-        self._drawn_for: tuple[Any, ...] = ()
-        self._scenes: dict[str, Scene] = {}
-        self._panels: dict[str, str] = {}
-        self._group: Group | None = None
+
+    @property
+    def table(self) -> str:
+        return self._view.table
+
+    @property
+    def _served(self) -> dict[str, Problem]:
+        """Those of the server's own problems that a worker can build by name."""
+        offer = self.session.offer
+        return {name: offer.problems[name] for name in offer.recipes}
 
     @property
     def execution(self) -> Execution:
@@ -87,12 +75,12 @@ class Benchmark(Tab):
         names = [each.name for each in study.tables]
         amended = source == self.source and table in ("", self.table)
         goes_on = amended and self.execution.running
-        self._cell = self._cell if amended else None
+        self._view.cell = self._view.cell if amended else None
         self._bench.take_up(study)
         if goes_on:
             self.execution.start()
-        self.source, self._version = source, self._version + 1
-        self.table = next(name for name in (table, self.table, names[0]) if name in names)
+        self.source = source
+        self._view.show(next(name for name in (table, self.table, names[0]) if name in names))
 
     def _parse(self, text: str) -> Study:
         return parse_study(text, LIMITS, self.session.offer.recipes)
@@ -151,7 +139,7 @@ class Benchmark(Tab):
     def show(self, name: str, value: str) -> None:
         study = self.execution.study
         if self.source in (FORM, FILE) or any(each.name == value for each in study.tables):
-            self.table, self._version = study.select(tables=[value]).tables[0].name, self._version + 1
+            self._view.show(study.select(tables=[value]).tables[0].name)
         else:
             self._preset(self.source, value)
 
@@ -171,32 +159,22 @@ class Benchmark(Tab):
 
     @action()
     def set(self, name: str, value: str) -> None:
-        typed = str(value).replace(",", "").strip()
         if name == "seeds" and self.source not in (FORM, FILE):
-            self._preset(self.source, self.table, whole_number("Seeds", typed))
-        elif name in ("seeds", "max_evaluations"):
-            count = whole_number("Seeds" if name == "seeds" else "The budget", typed)
-            self._fill(replace(self.form, **{name: count}))  # type: ignore[arg-type]
-        elif name == "statistic":
-            self._fill(replace(self.form, statistic=typed))
-        elif name == "target":
-            self._fill(replace(self.form, target=_target(str(value).strip())))
+            self._preset(self.source, self.table, read_count("Seeds", value))
+        else:
+            self._fill(self.form.with_field(name, value))
 
     @action()
     def add(self, name: str, value: str) -> None:
-        key = "problems" if name == "problems" else "algorithms"
-        entry = {"name": _known(value, self.session)} if key == "problems" else method_entry(value)
-        if entry_label(entry) in map(entry_label, getattr(self.form, key)):
-            raise InputError(f"{entry_label(entry)} is in the study already.")
-        self._fill(replace(self.form, **{key: [*getattr(self.form, key), entry]}))  # type: ignore[arg-type]
+        if name == "problems":
+            entry = {"name": value if value in self._served else built_in(value).recipe["name"]}
+        else:
+            entry = method_entry(value)
+        self._fill(self.form.with_entry(name, entry))
 
     @action()
     def remove(self, name: str, label: str) -> None:
-        key = "problems" if name == "problems" else "algorithms"
-        entries = [entry for entry in getattr(self.form, key) if entry_label(entry) != label]
-        if not entries:
-            raise InputError("A study needs at least one: add another first.")
-        self._fill(replace(self.form, **{key: entries}))  # type: ignore[arg-type]
+        self._fill(self.form.without_entry(name, label))
 
     @action()
     def take(self) -> None:
@@ -232,18 +210,18 @@ class Benchmark(Tab):
 
     @action("look")
     def focus(self, cell: int) -> None:
-        self._cell = int(cell)
+        self._view.cell = int(cell)
 
     @action()
     def level(self, value: str) -> None:
-        self._level = value if value in LEVELS else self._level
+        if value in LEVELS:
+            self._view.level = value
 
     @action("replace")
     def tap(self, layer: str, index: int) -> None:
-        entries = list(self._group.entries.values()) if self._group else []
-        runs = {f"runs{k}": measured(entry) for k, entry in enumerate(entries)}.get(layer, [])
-        if 0 <= index < len(runs):
-            self._explore(runs[index], entries[int(layer.removeprefix("runs"))].cell.setup.settings)
+        if found := self._view.run_at(layer, index):
+            entry, result = found
+            self._explore(result, entry.cell.setup.settings)
 
     @action("replace")
     def pick(self, value: str) -> None:
@@ -271,39 +249,16 @@ class Benchmark(Tab):
     @action("look")
     def export(self, file: str) -> None:
         if file in EXPORTS:
-            text = exports(self.execution.sheets())[file]
-            self.session.download(file, text.encode("utf-8-sig" if file.endswith(".csv") else "utf-8"))
+            self.session.download(file, file_content(file, exports(self.execution.sheets())[file]))
         elif self.source in (FORM, FILE):
             self.session.download("study.toml", self.query()["study"].encode())
 
-    def _draw(self) -> None:
-        """The statistics are worked out again only when there are new runs, or something else to see."""
-        execution, began = self.execution, time.thread_time()
-        self._running = execution.running  # read first, so that the last runs are not missed
-        results = execution.results
-        state = (self._version, self._cell, self._level, len(results), execution.status.failed)
-        if state != self._drawn_for:
-            self._drawn_for = state
-            sheet = Sheet(next(each for each in execution.study.tables if each.name == self.table), results)
-            entries = list(sheet.entries.values())
-            chosen = max(entries, key=lambda entry: entry.cell.at or 0)  # the first, at the latest iteration read
-            self._group = group = group_of(sheet, chosen if self._cell is None else entries[self._cell % len(entries)])
-            key = f"{self._version} {group.title} {list(group.entries)}"
-            self._scenes = {
-                "boxes": box_scene(group, key, "benchmark.tap"),
-                "bands": band_scene(group, key),
-                "attainment": attainment_scene(group, key, self._level),
-            }
-            runs = {name: [run.seed for run in measured(entry)] for name, entry in group.entries.items()}
-            self._panels = {
-                "results": render("benchmark-results", **results_table(sheet, group)),
-                "benchmark-plots": render("benchmark-plots", group=group, runs=runs, levels=LEVELS, level=self._level),
-            }
-        self._due = time.monotonic() + max(REFRESH_SECONDS, (time.thread_time() - began) / DRAWING_SHARE)
-
     def scenes(self) -> dict[str, Scene]:
-        self._draw()
-        return self._scenes
+        began = time.thread_time()
+        self._running = self.execution.running  # read first, so that the last runs are not missed
+        self._view.update(self.execution)
+        self._due = time.monotonic() + max(REFRESH_SECONDS, (time.thread_time() - began) / DRAWING_SHARE)
+        return self._view.scenes
 
     def live_panels(self) -> dict[str, str]:
         status, exported = self.execution.status, dict(EXPORTS)
@@ -312,22 +267,21 @@ class Benchmark(Tab):
         bar = render(
             "benchmark-progress", status=status, running=self._running, error=self.execution.error, exports=exported
         )
-        return self._panels | {"benchmark-progress": bar}
+        return self._view.panels | {"benchmark-progress": bar}
 
     def panels(self) -> dict[str, str]:
         if not self.session.in_front(self):
             return {}
-        study = self.execution.study
-        problems = {build_problem(cell.setup.definition["problem"]) for cell in study.tables[0].cells}
+        study, presets = self.execution.study, preset_titles()
+        problems = {cell.setup.built_problem for cell in study.tables[0].cells}
         refusals = {name: next(filter(None, map(kind.refusal, problems)), None) for name, kind in ALGORITHMS.items()}
-        own = {name: self.session.offer.problems[name] for name in self.session.offer.recipes}
         sidebar = render(
             "benchmark-sidebar",
             tab=self,
-            presets={name: title for name, (title, _) in _presets().items()},
-            tables=_presets()[self.source][1] if self.source in _presets() else {t.name: t.title for t in study.tables},
+            presets={name: title for name, (title, _) in presets.items()},
+            tables=presets[self.source][1] if self.source in presets else {t.name: t.title for t in study.tables},
             seeds=study.tables[0].seeds,
-            problems=problem_menu(built_in("zdt1"), own)["groups"],
+            problems=problem_menu(built_in("zdt1"), self._served)["groups"],
             algorithms=[(name, kind.title, refusals[name]) for name, kind in ALGORITHMS.items()],
             label=entry_label,
             limits=LIMITS,
@@ -335,16 +289,3 @@ class Benchmark(Tab):
             errors=self.session.errors,
         )
         return {"benchmark-sidebar": sidebar}
-
-
-def _known(name: str, session: "Session") -> str:
-    return name if name in session.offer.recipes else built_in(name).recipe["name"]
-
-
-def _target(text: str) -> float | None:
-    try:
-        if not text or math.isfinite(float(text)):
-            return float(text) if text else None
-    except ValueError:
-        pass
-    raise InputError(f"The target must be a hypervolume, or empty, not {text[:40]!r}.")

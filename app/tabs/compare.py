@@ -7,17 +7,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from paretoscope.app.compare.link import race_query, read_race
+from paretoscope.app.compare.race import FEWEST, LETTERS, Race, with_rival
+from paretoscope.app.compare.view import RaceView
 from paretoscope.app.controller import action
 from paretoscope.app.drawing import Scene
 from paretoscope.app.fragments import render
-from paretoscope.app.race import FEWEST, LETTERS, Race, race_query, read_race, with_rival
 from paretoscope.app.setup import Setup, built_in, read_reference, read_seed, resized
 from paretoscope.app.tabs.explore import Explore
 from paretoscope.app.tabs.fields import OWN_FORMULA, algorithm_menu, problem_menu, setting_fields
 from paretoscope.app.tabs.list_settings import edited_gaussians, ticked
 from paretoscope.app.transport import SPEEDS, PlayingTab
-from paretoscope.app.views.lanes import RaceView, choices_in_words
-from paretoscope.engine.settings import from_text
+from paretoscope.engine.settings import from_text, in_words
 from paretoscope.problems import InputError, Problem
 
 if TYPE_CHECKING:
@@ -208,7 +209,7 @@ class Compare(PlayingTab):
 
     def _lanes(self) -> list[dict[str, Any]]:
         return [
-            {"letter": letter, "setup": lane.setup, "run": lane.run, "choices": choices_in_words(lane.setup)}
+            {"letter": letter, "setup": lane.setup, "run": lane.run, "choices": in_words(lane.setup.settings)}
             for letter, lane in zip(LETTERS, self.race.lanes, strict=False)
         ]
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from paretoscope.app.controller import Controller, action
+from paretoscope.app.exchange.uploads import decoded, too_large
 from paretoscope.app.setup import FALLBACK_ALGORITHM, Setup
 from paretoscope.app.tabs.explore import Explore
 from paretoscope.app.tabs.fronts import Fronts
-from paretoscope.app.uploads import decoded, too_large
 from paretoscope.engine import Run
 from paretoscope.engine.files import export, saved_run
 from paretoscope.engine.registry import ALGORITHMS

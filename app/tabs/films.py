@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING
 
 from paretoscope.app.controller import Controller, action
-from paretoscope.app.film import film
-from paretoscope.app.gif import GIF_SIZE, to_gif
-from paretoscope.app.standalone import standalone_page
+from paretoscope.app.exchange.film import film
+from paretoscope.app.exchange.gif import GIF_SIZE, to_gif
+from paretoscope.app.exchange.standalone import standalone_page
+from paretoscope.app.exchange.uploads import decoded
 from paretoscope.app.tabs.explore import Explore
 from paretoscope.app.tabs.files import file_name
-from paretoscope.app.uploads import decoded
 
 if TYPE_CHECKING:
     from paretoscope.app.session import Session

@@ -3,9 +3,9 @@
 from typing import Any
 
 from paretoscope.app.controller import Controller, action
+from paretoscope.app.exchange.uploads import received
 from paretoscope.app.fragments import render
 from paretoscope.app.tabs.explore import Explore
-from paretoscope.app.uploads import received
 from paretoscope.problems import FormulaError, InputError, Problem, parse_problem
 from paretoscope.problems.formula import EXAMPLES
 from paretoscope.problems.formula.operations import FUNCTIONS

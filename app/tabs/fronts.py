@@ -1,18 +1,17 @@
 """Fronts from other tools: the preview with its columns, and what becomes of them in the run."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from paretoscope.app.controller import Controller, action
+from paretoscope.app.exchange.front_upload import FrontUpload, role_labels
+from paretoscope.app.exchange.uploads import received
 from paretoscope.app.fragments import render
 from paretoscope.app.tabs.explore import Explore
-from paretoscope.app.uploads import received
-from paretoscope.app.views.look import Overlay, axis_label
-from paretoscope.engine.files.fronts import Front, Roles, Table, guess_roles, read_files, to_front
-from paretoscope.engine.files.numerals import Mark
+from paretoscope.app.views.look import Overlay
 from paretoscope.engine.files.tables import MAX_BYTES as MAX_FRONT_BYTES
 from paretoscope.engine.indicators import hypervolume
 from paretoscope.problems import InputError, Problem
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
 
 MAX_OVERLAYS = 7  # the theme has eight colours, and a learned model may need one
 PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_SETS = 6, 60, 100
-MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
 
 
 @lru_cache(64)
@@ -30,67 +28,27 @@ def _volume(overlay: Overlay, problem: Problem, reference: tuple[float, ...]) ->
     return hypervolume(overlay.F * problem.signs, reference * problem.signs)
 
 
-def _role_labels(problem: Problem) -> dict[str, dict[str, str]]:
-    return {
-        "Objectives": {f"f{k}": axis_label(objective) for k, objective in enumerate(problem.objectives)},
-        "Variables": {f"x{k}": axis_label(variable) for k, variable in enumerate(problem.variables)},
-        "Other": {"violation": "Constraint violation"},
-    }
-
-
-@dataclass
-class Import:
-    """Uploaded files, and how the visitor has said to read them."""
-
-    files: dict[str, bytes]
-    problem: Problem
-    decimal: str = ""
-    negated: bool = False
-    table: Table | None = None
-    unreadable: str = ""  # why there is no table
-    columns: dict[str, int] = field(default_factory=dict)  # by role: f0, f1, …, x0, …, violation
-
-    def read(self) -> None:
-        try:
-            self.table = read_files(self.files, decimal=MARKS.get(self.decimal))
-        except InputError as error:
-            self.table, self.unreadable = None, str(error)
-            return
-        roles = guess_roles(self.table, self.problem)
-        names = [role for group in _role_labels(self.problem).values() for role in group]
-        guessed = zip(names, (*roles.objectives, *roles.variables, roles.violation), strict=True)
-        self.columns = {role: column for role, column in guessed if column is not None}
-
-    def front(self) -> Front:
-        if self.table is None:
-            raise InputError(self.unreadable)
-        labels = _role_labels(self.problem)
-        objectives, variables = (tuple(map(self.columns.get, labels[group])) for group in ("Objectives", "Variables"))
-        roles = Roles(objectives, variables, self.columns.get("violation"), self.negated)
-        return to_front(self.table, roles, self.problem)
-
-
 class Fronts(Controller):
     name = "fronts"
 
     def __init__(self, session: "Session") -> None:
         super().__init__(session)
-        self._import: Import | None = None
+        self._upload: FrontUpload | None = None
 
     @property
     def _explore(self) -> Explore:
         return self.session.get(Explore)
 
     @property
-    def _pending(self) -> Import:
-        if self._import is None or self._import.problem is not self._explore.run.problem:
+    def _pending(self) -> FrontUpload:
+        if self._upload is None or self._upload.problem is not self._explore.run.problem:
             raise InputError("Open the file again: there is none waiting for this problem.")
-        return self._import
+        return self._upload
 
     @action()
     def open(self, files: list[dict[str, Any]]) -> None:
-        self._import = Import(received(files, MAX_FRONT_BYTES), self._explore.run.problem)
-        self._import.read()
+        self._upload = FrontUpload(received(files, MAX_FRONT_BYTES), self._explore.run.problem)
+        self._upload.read()
         self._preview(show="fronts-dialog")
 
     @action("look")
@@ -138,7 +96,7 @@ class Fronts(Controller):
         self._explore.start(replace(self._explore.setup, initial=None))
 
     def _finish(self) -> None:
-        self._import = None
+        self._upload = None
         self.session.stream.tell(close="fronts-dialog")
 
     def _preview(self, **message: str) -> None:
@@ -158,7 +116,7 @@ class Fronts(Controller):
             rows=pending.table.rows[:PREVIEW_ROWS] if pending.table else (),
             columns=sorted({*range(min(width, PREVIEW_COLUMNS)), *named}),
             roles={column: role for role, column in pending.columns.items()},
-            labels=_role_labels(pending.problem),
+            labels=role_labels(pending.problem),
             front=front,
             obstacle=obstacle,
             volume=front.hypervolume(reference) if front else None,

@@ -35,6 +35,11 @@ def records_csv(records: Sequence[dict[str, Any]]) -> str:
     return to_csv([names, *([record.get(name) for name in names] for record in records)])
 
 
+def file_content(name: str, text: str) -> bytes:
+    """A CSV starts with a byte-order mark, without which Excel garbles names such as σ."""
+    return text.encode("utf-8-sig" if name.endswith(".csv") else "utf-8")
+
+
 def to_markdown(grids: Iterable[Grid]) -> str:
     def escape(text: str) -> str:
         return re.sub(r"([\\`*_\[\]<>|&])", r"\\\1", " ".join(text.split()))

@@ -13,9 +13,10 @@ import numpy as np
 
 from paretoscope.engine.evaluator import Evaluator
 from paretoscope.engine.registry import get_algorithm
-from paretoscope.engine.settings import configure, plain, settings_of
+from paretoscope.engine.settings import configure, plain, values_of
 from paretoscope.engine.studies.measures import Measure
-from paretoscope.problems import InputError, Problem, from_recipe, load_problems
+from paretoscope.problems import InputError, Problem, load_problems
+from paretoscope.problems.adapters import from_recipe
 from paretoscope.problems.text import read_bytes
 
 MAX_FILE_BYTES = 10_000_000
@@ -64,7 +65,7 @@ def _load(path: Path, fingerprint: str) -> dict[str, Problem]:
 
 @lru_cache(maxsize=64)
 def _common_reference(problem: Problem) -> list[float]:
-    """Left alone, each run would estimate a reference point of its own, and hypervolumes could not be compared."""
+    """On a costly problem each run would estimate a point of its own, and hypervolumes could not be compared."""
     evaluate, rng = Evaluator(problem), np.random.default_rng(0)
     evaluate(rng.uniform(problem.start_lower, problem.start_upper, (REFERENCE_SAMPLE, problem.n_var)))
     return list(plain(evaluate.ledger.reference))
@@ -92,13 +93,17 @@ class Setup:
         return {
             "problem": recipe,
             "algorithm": self.algorithm,
-            "settings": {name: plain(getattr(method, name)) for name in settings_of(kind)},
+            "settings": values_of(method),
             "max_evaluations": method.default_budget(problem) if unlimited else self.max_evaluations,
             "iterations": self.iterations,
             "target": self.target,
             "reference": [float(x) for x in self.reference or problem.reference or _common_reference(problem)],
             "release": RELEASE,
         }
+
+    @property
+    def built_problem(self) -> Problem:
+        return build_problem(self.definition["problem"])
 
     @cached_property
     def _digest(self) -> str:

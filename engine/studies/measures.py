@@ -20,6 +20,10 @@ class Measure:
     maximize: bool = False
     format: str = ".3g"
 
+    @property
+    def heading(self) -> str:
+        return self.title[0].upper() + self.title[1:]
+
 
 def _hypervolume(run: Run) -> float:
     return run.current.hypervolume

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from paretoscope.engine.studies.export import Grid, records_csv, to_latex, to_markdown
-from paretoscope.engine.studies.jobs import build_problem
 from paretoscope.engine.studies.sheet import Entry, Sheet
 from paretoscope.engine.studies.statistics import SIGNIFICANCE
 
@@ -19,8 +18,8 @@ RANK_NOTE = (
 
 def grids(sheet: Sheet) -> list[Grid]:
     """The table itself, its ranks and tests, and what is derived from it."""
-    compared = sheet.table.compare and len(sheet.columns) > 1
-    return [_values(sheet), *([_ranks(sheet)] if compared else []), *(make(sheet) for make in sheet.table.derived)]
+    ranks = [_ranks(sheet)] if sheet.compared else []
+    return [_values(sheet), *ranks, *(make(sheet) for make in sheet.table.derived)]
 
 
 def run_records(sheets: Sequence[Sheet]) -> list[dict[str, Any]]:
@@ -29,7 +28,7 @@ def run_records(sheets: Sequence[Sheet]) -> list[dict[str, Any]]:
     for sheet in sheets:
         for (row, column), entry in sheet.entries.items():
             definition = entry.cell.setup.definition
-            problem, name = build_problem(definition["problem"]), definition["problem"].get("name", row)
+            problem, name = entry.cell.setup.built_problem, definition["problem"].get("name", row)
             for run in entry.runs + entry.failures:
                 record = {"problem": name, "algorithm": definition["algorithm"], "seed": run.seed}
                 record |= {"hypervolume": None} | run.values | {"row": row, "column": column}

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from paretoscope.engine.studies import statistics
-from paretoscope.engine.studies.jobs import build_problem
 from paretoscope.engine.studies.result import Result
 from paretoscope.engine.studies.study import Cell, Table
 from paretoscope.problems.problem import Array
@@ -59,7 +58,7 @@ class Entry:
         return statistics.band([run.trace for run in self.runs]) if self.runs else None
 
     def attainment(self, percent: float = 50) -> Array:
-        signs = build_problem(self.cell.setup.definition["problem"]).signs
+        signs = self.cell.setup.built_problem.signs
         return statistics.attainment([run.front for run in self.runs], signs, percent)
 
 
@@ -71,6 +70,7 @@ class Sheet:
         self.entries = {(cell.row, cell.column): Entry(table, cell, results) for cell in table.cells}
         self.rows = list(dict.fromkeys(cell.row for cell in table.cells))
         self.columns = list(dict.fromkeys(cell.column for cell in table.cells))
+        self.compared = table.compare and len(self.columns) > 1
 
     def __getitem__(self, place: tuple[str, str]) -> Entry:
         return self.entries[place]

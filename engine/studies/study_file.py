@@ -225,6 +225,5 @@ class _Reader(TomlReader):
                 measure = measures.get_measure(name)
                 if measure is measures.EVALUATIONS_TO_TARGET and not targeted:
                     raise InputError(f"{name} needs a target.")
-            title = measure.title[0].upper() + measure.title[1:]
-            tables[name] = Table(name, title, cells, seeds, measure, statistic, compare=True)
+            tables[name] = Table(name, measure.heading, cells, seeds, measure, statistic, compare=True)
         return list(tables.values())

@@ -5,13 +5,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from paretoscope.app import workbench
+from paretoscope.app.benchmark import workbench
+from paretoscope.app.benchmark.distributions import staircase
 from paretoscope.app.session import Offer, Session
 from paretoscope.app.tabs import CONTROLLERS
 from paretoscope.app.tabs.benchmark import Benchmark
 from paretoscope.app.tabs.compare import Compare
 from paretoscope.app.tabs.explore import Explore
-from paretoscope.app.views.distributions import staircase
 from paretoscope.engine.studies import get_preset, preset_names
 from paretoscope.engine.studies.result import perform
 from paretoscope.problems import InputError

@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from paretoscope.app import film as filming
 from paretoscope.app import show
 from paretoscope.app.drawing import Axis
-from paretoscope.app.film import film, steadied
-from paretoscope.app.gif import GIF_SIZE, to_gif
+from paretoscope.app.exchange import film as filming
+from paretoscope.app.exchange.film import film, steadied
+from paretoscope.app.exchange.gif import GIF_SIZE, to_gif
 from paretoscope.app.session import Offer, Session
 from paretoscope.app.tabs import CONTROLLERS, files
 from paretoscope.app.tabs.explore import Explore

@@ -5,7 +5,8 @@ from urllib.parse import parse_qsl
 import numpy as np
 import pytest
 
-from paretoscope.app.race import Race, race_query, read_race
+from paretoscope.app.compare.link import race_query, read_race
+from paretoscope.app.compare.race import Race
 from paretoscope.app.session import Offer, Session
 from paretoscope.app.setup import Setup
 from paretoscope.app.tabs import CONTROLLERS

@@ -1,20 +1,17 @@
-"""Several runs on one problem, kept level in evaluations, and how a link spells them."""
+"""Several runs on one problem, kept level in evaluations."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from paretoscope.app.setup import BROWSER_PARAMETERS, SIZES, Setup, problem_query, read_link
+from paretoscope.app.setup import Setup
 from paretoscope.engine import Run
 from paretoscope.engine.registry import ALGORITHMS
-from paretoscope.engine.settings import to_text
-from paretoscope.problems import InputError, Problem
+from paretoscope.problems import Problem
 
 LETTERS = "abcd"
 FEWEST = 2
 RIVALS = ("nsga2", "mocops", "moead", "nsga3")  # the first that fits fills an empty place
-OPENING = {"problem": "verhoef2", "a": "mocops", "b": "mogo", "c": "nsga2"}  # each leads for a while
-COMMON = ("problem", "formula", *SIZES, "seed", "reference", *BROWSER_PARAMETERS)
 
 
 @dataclass
@@ -98,41 +95,3 @@ def with_rival(setups: Sequence[Setup]) -> list[Setup]:
     taken, problem = {setup.algorithm for setup in setups}, setups[0].problem
     name = next(name for name in [*RIVALS, *ALGORITHMS] if name not in taken and not ALGORITHMS[name].refusal(problem))
     return [*setups, setups[0].with_algorithm(name)]
-
-
-def race_query(setups: Sequence[Setup]) -> dict[str, str]:
-    """As in problem=zdt1&seed=1&a=nsga2&a.population=40&b=mocops."""
-    query = problem_query(setups[0].problem) | {key: text for key, text in setups[0].query().items() if key in COMMON}
-    for letter, setup in zip(LETTERS, setups, strict=False):
-        query[letter] = setup.algorithm
-        query |= {f"{letter}.{name}": to_text(value) for name, value in setup.settings.items()}
-    return query
-
-
-def read_race(query: Mapping[str, str], own: Mapping[str, Problem], notice: Callable[[str], None]) -> list[Setup]:
-    """The race that a link asks for. A bad value gets a notice and the default."""
-    if not own and query.keys() <= {"seed", *BROWSER_PARAMETERS}:
-        query = OPENING | dict(query)
-    common = read_link({key: text for key, text in query.items() if key in COMMON}, own, notice)
-    named = {common.problem.name: common.problem}
-    setups: list[Setup] = []
-    for letter in filter(query.__contains__, LETTERS):
-        try:
-            common.with_algorithm(query[letter])
-        except InputError as error:
-            notice(f"In the link: {error} Configuration {letter.upper()} is left out.")
-            continue
-        settings = {key[2:]: text for key, text in query.items() if key[:2] == f"{letter}." and key[2:] not in COMMON}
-        alone = read_link(settings | {"algorithm": query[letter]}, named, notice)
-        setups.append(replace(common, algorithm=alone.algorithm, settings=alone.settings))
-    lettered = query.keys() & set(LETTERS)
-    if stray := [
-        key
-        for key in query
-        if key not in COMMON and (key[:1] not in lettered or key[1:2] not in ("", ".") or key[2:] in COMMON)
-    ]:
-        notice(
-            f"In the link: {stray[0][:40]!r} is ignored. Methods are a, b, c and d, with settings as in a.population."
-        )
-    setups = setups or [common]
-    return setups if len(setups) >= FEWEST else with_rival(setups)

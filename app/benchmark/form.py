@@ -1,13 +1,14 @@
 """A study of the visitor's own, as the Benchmark tab's fields describe it. It is run by way of a study file's text."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from paretoscope.app.setup import SIZES, Setup
+from paretoscope.app.setup import SIZES, Setup, whole_number
 from paretoscope.engine.registry import get_algorithm
-from paretoscope.engine.settings import to_text
+from paretoscope.engine.settings import in_words
 from paretoscope.engine.studies.toml_reader import MAX_LABEL
 from paretoscope.problems import InputError, Problem
 
@@ -24,8 +25,7 @@ def _toml(value: Any) -> str:
 
 
 def method_entry(algorithm: str, settings: Mapping[str, Any] | None = None) -> Entry:
-    choices = [f"{name} = {to_text(value)}" for name, value in (settings or {}).items()]
-    label = ", ".join([get_algorithm(algorithm).title, *choices])
+    label = get_algorithm(algorithm).title + (f", {in_words(settings)}" if settings else "")
     return {"name": algorithm, "label": label[:MAX_LABEL], **(settings or {})}
 
 
@@ -44,6 +44,19 @@ def entry_label(entry: Entry) -> str:
     return entry.get("label") or " ".join([entry["name"], *sizes])
 
 
+def read_count(title: str, text: object) -> int:
+    return whole_number(title, str(text).replace(",", "").strip())
+
+
+def _read_target(text: str) -> float | None:
+    try:
+        if not text or math.isfinite(float(text)):
+            return float(text) if text else None
+    except ValueError:
+        pass
+    raise InputError(f"The target must be a hypervolume, or empty, not {text[:40]!r}.")
+
+
 @dataclass(frozen=True)
 class StudyForm:
     problems: Sequence[Entry] = field(default_factory=lambda: [{"name": "zdt1"}, {"name": "zdt3"}])
@@ -52,6 +65,37 @@ class StudyForm:
     max_evaluations: int = 10_000
     target: float | None = None
     statistic: str = "mean"
+
+    def with_field(self, name: str, value: object) -> "StudyForm":
+        text = str(value).strip()
+        match name:
+            case "seeds":
+                return replace(self, seeds=read_count("Seeds", text))
+            case "max_evaluations":
+                return replace(self, max_evaluations=read_count("The budget", text))
+            case "statistic":
+                return replace(self, statistic=text)
+            case "target":
+                return replace(self, target=_read_target(text))
+        raise InputError(f"A study has no field {name[:40]!r}.")
+
+    def with_entry(self, kind: str, entry: Entry) -> "StudyForm":
+        """`kind` is "problems" or "algorithms"."""
+        if entry_label(entry) in map(entry_label, self._entries(kind)):
+            raise InputError(f"{entry_label(entry)} is in the study already.")
+        return self._listing(kind, [*self._entries(kind), entry])
+
+    def without_entry(self, kind: str, label: str) -> "StudyForm":
+        entries = [entry for entry in self._entries(kind) if entry_label(entry) != label]
+        if not entries:
+            raise InputError("A study needs at least one: add another first.")
+        return self._listing(kind, entries)
+
+    def _entries(self, kind: str) -> Sequence[Entry]:
+        return self.problems if kind == "problems" else self.algorithms
+
+    def _listing(self, kind: str, entries: Sequence[Entry]) -> "StudyForm":
+        return replace(self, problems=entries) if kind == "problems" else replace(self, algorithms=entries)
 
     def of_race(self, setups: Sequence[Setup], own: Mapping[str, Problem], evaluations: int) -> "StudyForm":
         reference = setups[0].reference

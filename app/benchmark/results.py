@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from paretoscope.app.views.distributions import Group
+from paretoscope.app.benchmark.distributions import Group
 from paretoscope.engine.studies import Sheet
 from paretoscope.engine.studies.report import RANK_NOTE, our_text, published_text, rank_texts, table_notes
 
@@ -21,7 +21,7 @@ class Shown(NamedTuple):
 
 def results_table(sheet: Sheet, group: Group) -> dict[str, Any]:
     """What the template needs."""
-    compared = sheet.table.compare and len(sheet.columns) > 1
+    compared = sheet.compared
     ranks = {row: rank_texts(sheet, row) for row in sheet.ranks} if compared else {}
     plotted = {id(entry): k for k, entry in enumerate(group.entries.values())}
     cells = {

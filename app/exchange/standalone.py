@@ -8,7 +8,7 @@ from bokeh.util.paths import static_path
 from markupsafe import Markup
 
 from paretoscope.app.drawing import Layer, empty_figure
-from paretoscope.app.film import Shot
+from paretoscope.app.exchange.film import Shot
 from paretoscope.app.fragments import render
 from paretoscope.app.stream import pack
 from paretoscope.app.views.board import Board

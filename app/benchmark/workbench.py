@@ -1,8 +1,9 @@
 """One visitor's studies: what they may cost the server, and the runs that are kept from one to the next."""
 
 from dataclasses import replace
+from functools import cache
 
-from paretoscope.engine.studies import Execution, Limits, Pool, Study, get_preset
+from paretoscope.engine.studies import Execution, Limits, Pool, Study, get_preset, preset_names
 from paretoscope.engine.studies.pool import usable_cores
 from paretoscope.engine.studies.result import Result
 from paretoscope.problems.problem import require_count
@@ -12,6 +13,13 @@ RUN_SECONDS = 300
 KEPT_RUNS = 1000  # of earlier studies
 # All visitors take turns at these workers, and none holds more than half of them.
 POOL = Pool(usable_cores(), max(1, usable_cores() // 2), RUN_SECONDS)
+
+
+@cache
+def preset_titles() -> dict[str, tuple[str, dict[str, str]]]:
+    """Each one's title, and those of its tables."""
+    studies = {name: get_preset(name) for name in preset_names()}
+    return {name: (study.title, {each.name: each.title for each in study.tables}) for name, study in studies.items()}
 
 
 def preset_part(name: str, table: str = "", seeds: int | None = None) -> Study:

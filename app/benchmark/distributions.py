@@ -7,7 +7,6 @@ import numpy as np
 from paretoscope.app.drawing import Axis, Layer, Scene, separated
 from paretoscope.app.views.look import axis_label, extent, thinned
 from paretoscope.engine.studies import Sheet, statistics
-from paretoscope.engine.studies.jobs import build_problem
 from paretoscope.engine.studies.result import Result
 from paretoscope.engine.studies.sheet import Entry
 from paretoscope.problems.problem import Array, Problem
@@ -29,7 +28,7 @@ class Group(NamedTuple):
 
     @property
     def problem(self) -> Problem:
-        return build_problem(next(iter(self.entries.values())).cell.setup.definition["problem"])
+        return next(iter(self.entries.values())).cell.setup.built_problem
 
 
 def group_of(sheet: Sheet, chosen: Entry) -> Group:
@@ -65,8 +64,8 @@ def _waiting(group: Group) -> str:
     return "" if any(entry.runs for entry in group.entries.values()) else "The runs will show here."
 
 
-def _box_layers(k: int, box: statistics.Box, y: float) -> list[Layer]:
-    low, first, median, third, high, _ = box
+def _box_layers(k: int, marks: Array, y: float) -> list[Layer]:
+    low, first, median, third, high = marks
     corners = np.array([[first, y - 0.3], [third, y - 0.3], [third, y + 0.3], [first, y + 0.3]])
     strokes = np.array([[[low, y], [first, y]], [[third, y], [high, y]], [[median, y - 0.3], [median, y + 0.3]]])
     return [
@@ -89,7 +88,7 @@ def box_scene(group: Group, key: str, tap: str) -> Scene:
     for k, entry in enumerate(entries):
         if box := entry.box():
             y, runs = len(entries) - 1 - k, measured(entry)
-            layers += _box_layers(k, statistics.Box(*place(box[:5]).tolist(), []), y)  # type: ignore[call-arg]
+            layers += _box_layers(k, place(box[:5]), y)
             # Multiples of the golden ratio spread evenly, and keep each run in its place as others arrive.
             heights = y + 0.5 * (np.array([run.seed for run in runs]) * 0.618 % 1 - 0.5)
             titles = [
@@ -107,7 +106,7 @@ def box_scene(group: Group, key: str, tap: str) -> Scene:
     ends = place([min(everything), max(everything)]) if everything else np.array([0.0, 1.0])
     low, high = (np.floor(ends[0]), np.ceil(ends[1])) if log else ends
     names = tuple(map(_short, reversed(group.entries)))
-    across = Axis.around(measure.title[0].upper() + measure.title[1:], low, high, 0.1, log=log)
+    across = Axis.around(measure.heading, low, high, 0.1, log=log)
     note = "" if everything else _waiting(group) or "No run has a value for this measure."
     return Scene(
         f"{key} {log} {_waiting(group)}",

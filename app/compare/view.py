@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretoscope.app.compare.race import LETTERS, Race
 from paretoscope.app.drawing import Axis, Layer, Scene
 from paretoscope.app.fragments import number
-from paretoscope.app.race import LETTERS, Race
-from paretoscope.app.setup import Setup
 from paretoscope.app.views.convergence import progress_axes
 from paretoscope.app.views.decision import decision_scene
 from paretoscope.app.views.look import Look
@@ -17,7 +16,6 @@ from paretoscope.app.views.measures import Gauge, Measure, measures_for, on_axis
 from paretoscope.app.views.objective import objective_scene, why_no_volume
 from paretoscope.app.views.parallel import ParallelView, profiles_layer
 from paretoscope.engine import Iteration
-from paretoscope.engine.settings import to_text
 
 LAYERS = {"front", "hypervolume"}  # small plots have room for little else
 
@@ -25,10 +23,6 @@ LAYERS = {"front", "hypervolume"}  # small plots have room for little else
 class Figure(NamedTuple):
     text: str
     best: bool = False
-
-
-def choices_in_words(setup: Setup) -> str:
-    return ", ".join(f"{name} = {to_text(value)}" for name, value in setup.settings.items())
 
 
 def _shared(scenes: list[Scene], space: str) -> dict[str, Scene]:
@@ -101,10 +95,8 @@ class RaceView:
         decisions, objectives = [], []
         for lane, gauge in zip(self.race.lanes, self._gauges, strict=True):
             gauge.begin_frame(playing)
-            it, look = (
-                lane.run.current,
-                replace(self.look, layers=LAYERS | {"trails"} if lane.setup.kind.leaves_trails else LAYERS),
-            )
+            layers = LAYERS | {"trails"} if lane.setup.kind.leaves_trails else LAYERS
+            it, look = lane.run.current, replace(self.look, layers=layers)
             decisions.append(decision_scene(it, look, None))
             if not self.in_parallel:
                 objectives.append(objective_scene(it, look, None, self._note(it, lane.run.first_error), False))

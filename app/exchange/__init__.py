@@ -1,0 +1,1 @@
+"""What enters and leaves the page: uploads, fronts from other tools, and films."""
