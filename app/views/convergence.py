@@ -57,7 +57,14 @@ def convergence_scene(run: Run, gauge: Gauge, measure: Measure, key: str) -> Sce
         gains = _gain_layers(split, past)
     changes = np.unique([change.evaluations for change in run.log[-2000:]])
     layers = [
-        Layer("changes", "rules", np.column_stack([changes, changes]), "selected", "Your change" * bool(len(changes))),
+        Layer(
+            "changes",
+            "rules",
+            np.column_stack([changes, changes]),
+            "selected",
+            "Your change" * bool(len(changes)),
+            alpha=0.5,
+        ),
         Layer("ahead", "lines", ahead, "muted", "Ahead" * (len(ahead) > 1), size=1.5, shape="dashed"),
         Layer("past", "lines", past, "muted" if gains else "accent", size=1 if gains else 2),
         *gains,

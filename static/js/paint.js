@@ -158,7 +158,7 @@ export const staggered = ({ extra }) => extra.names.slice(extra.first_objective)
 function pillars(ctx, layer, { space }) {
   const { names, lows, highs, places, first_objective: firstObjective } = layer.extra
   const { top, bottom, height } = space.box
-  const widest = (from, to) => Math.max(textWidth("x00"), ...[lows, highs].flatMap((ends) => ends.slice(from, to).map((end) => textWidth(end, 10))))
+  const widest = (from, to) => Math.max(textWidth("x00") - 1, ...[lows, highs].flatMap((ends) => ends.slice(from, to).map((end) => textWidth(end, 10))))
   for (const [from, to, objective] of [[0, firstObjective, false], [firstObjective, names.length, true]]) {
     const gap = space.perX * (objective ? places.at(-1) - places.at(-2) : 1)
     const every = Math.ceil((widest(from, to) + 3) / gap)
@@ -171,7 +171,7 @@ function pillars(ctx, layer, { space }) {
       const room = objective ? Math.min(lines * gap - 6, within) / 1.15 : gap * every - 4 // bold type is wider
       const y = bottom + (22 + 13 * ((axis - from) % lines)) * scale()
       ctx.fillRect(x - 0.5, top, 1, height)
-      if (labelled || objective) label(ctx, shortened(names[axis], Math.max(room, textWidth("f00"))), x, y, style)
+      if (labelled || objective) label(ctx, shortened(names[axis], Math.max(room, textWidth("x000"))), x, y, style)
       if (!labelled) continue
       label(ctx, highs[axis], x, top - 7 * scale(), { size: 10 })
       label(ctx, lows[axis], x, bottom + 8 * scale(), { size: 10 })

@@ -33,6 +33,7 @@ export class Plot {
     Object.assign(this, { name, shared, wake })
     this.ready = figureView(name).then((view) => {
       this.view = view
+      view.el.inert = true // the pointer and the keys are for pointer.js and controls.js
       paintWith(view, (ctx) => this.#paintStill(ctx), (ctx) => this.#paintMoving(ctx))
       this.attach()
     })
