@@ -54,6 +54,12 @@ def attempt(function: Callable[[Array], Array], width: int, X: Array) -> tuple[A
     return Y, ""
 
 
+def objectives_at(problem: Problem, X: Array) -> Array:
+    """The objectives at the nearest designs within the bounds, outside any run. NaN where the function raises."""
+    designs = problem.decode(X.clip(problem.lower, problem.upper))
+    return attempt(problem.function, problem.n_obj + len(problem.constraints), designs)[0][:, : problem.n_obj]
+
+
 def _result(future: Future[tuple[Array, str]]) -> tuple[Array, str]:
     """`attempt` catches the function's own errors, so any other is the executor's."""
     try:

@@ -175,6 +175,7 @@ class Run:
 
     def finish(self) -> Iteration:
         """Run to convergence or to the budget (the algorithm's usual one if none was given)."""
+        self._timeline.mend()  # or the evaluations of an interrupted iteration would count
         budget = self.max_evaluations or self._timeline.method.default_budget(self.problem)
         while self.evaluations < budget and self.advance():
             pass
@@ -254,3 +255,28 @@ class Run:
         if budget is not None:
             require_count("max_evaluations", budget, 1, MAX_COUNT)
         self.max_evaluations = None if budget is None else int(budget)
+
+
+# Saved runs reach inside a run through these two. They are functions, so that users are not offered them as methods.
+
+
+def timeline_of(run: Run) -> Timeline:
+    return run._timeline
+
+
+def resumed(
+    past: Past,
+    problem: Problem,
+    algorithm: str,
+    *,
+    seed: int,
+    max_evaluations: int | None,
+    initial: ArrayLike | None,
+    executor: Executor | None,
+    on_progress: Progress | None,
+) -> Run:
+    """A run that goes on from `past`, without evaluating a first set."""
+    run = Run.__new__(Run)
+    run._equip(problem, algorithm, seed, max_evaluations, initial, executor, on_progress)
+    run._start(past)
+    return run

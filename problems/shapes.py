@@ -24,4 +24,5 @@ def simplex(n_obj: int, count: int) -> Array:
 
 
 def non_dominated(F: Array) -> Array:
+    """The rows themselves, once each, where the indicator of this name gives a mask."""
     return F[moocore.is_nondominated(F)]

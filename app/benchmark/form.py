@@ -29,6 +29,16 @@ def method_entry(algorithm: str, settings: Mapping[str, Any] | None = None) -> E
     return {"name": algorithm, "label": label[:MAX_LABEL], **(settings or {})}
 
 
+def _distinct(methods: Sequence[Entry]) -> list[Entry]:
+    """Each once. Labels that were cut to the same words get a number."""
+    kept = [method for k, method in enumerate(methods) if method not in methods[:k]]
+    labels = [method["label"] for method in kept]
+    return [
+        method | {"label": f"{k + 1}. {label}"[:MAX_LABEL]} if labels.count(label) > 1 else method
+        for k, (method, label) in enumerate(zip(kept, labels, strict=True))
+    ]
+
+
 def problem_entry(problem: Problem, own: Mapping[str, Problem]) -> Entry:
     if name := next((name for name, mine in own.items() if mine is problem), None):
         return {"name": name}
@@ -100,9 +110,8 @@ class StudyForm:
     def of_race(self, setups: Sequence[Setup], own: Mapping[str, Problem], evaluations: int) -> "StudyForm":
         reference = setups[0].reference
         problem = problem_entry(setups[0].problem, own) | ({"reference": list(reference)} if reference else {})
-        methods = [method_entry(setup.algorithm, setup.settings) for setup in setups]
-        distinct = list({method["label"]: method for method in methods}.values())
-        return replace(self, problems=[problem], algorithms=distinct, max_evaluations=evaluations, target=None)
+        methods = _distinct([method_entry(setup.algorithm, setup.settings) for setup in setups])
+        return replace(self, problems=[problem], algorithms=methods, max_evaluations=evaluations, target=None)
 
     @property
     def text(self) -> str:

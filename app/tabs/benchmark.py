@@ -4,9 +4,7 @@ import time
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from paretoscope.app.benchmark.distributions import (
-    LEVELS,
-)
+from paretoscope.app.benchmark.distributions import LEVELS
 from paretoscope.app.benchmark.form import StudyForm, entry_label, method_entry, read_count
 from paretoscope.app.benchmark.view import StudyView
 from paretoscope.app.benchmark.workbench import LIMITS, POOL, Workbench, preset_part, preset_titles
@@ -181,7 +179,7 @@ class Benchmark(Tab):
         """Compare's race, to as many evaluations as it has come if that is more than the form's."""
         race = self.session.get(Compare).race
         budget = min(max(self.form.max_evaluations, race.level), LIMITS.evaluations)
-        self._fill(self.form.of_race(race.setups, self.session.offer.problems, budget))
+        self._fill(self.form.of_race(race.setups, self._served, budget))
         self.session.show_tab(self.name)
 
     # Running it

@@ -44,11 +44,15 @@ class Lessons(Explore):
         if self._board is not None and not query:
             return
         name = query.get("lesson", self.lesson.name)
-        for lesson, step in ((name, query.get("step", 1)), (name, 1), *((other, 1) for other in self.shelf.lessons)):
+        choices = [(name, query.get("step", 1)), (name, 1), *((other, 1) for other in self.shelf.lessons)]
+        told = set()
+        for lesson, step in choices:
             try:
                 return self.go(lesson, step)
             except InputError as error:
-                self.session.notice(str(error))
+                if str(error) not in told:
+                    told.add(str(error))
+                    self.session.notice(str(error))
 
     def query(self) -> dict[str, str]:
         return {"lesson": self.lesson.name} | ({"step": str(self.number)} if self.number > 1 else {})

@@ -104,10 +104,10 @@ def _read_frame(stored: dict[str, Any], problem: Problem, decode: Decoder) -> It
     )
 
 
-def _settings(stored: dict[str, Any]) -> dict[str, Any]:
+def _settings(stored: Any) -> dict[str, Any]:
     # Their names end up as keywords in a script.
-    require(all(name.isidentifier() for name in stored.keys()), "a setting has no proper name")  # noqa: SIM118
-    return stored
+    require(isinstance(stored, dict) and all(name.isidentifier() for name in stored), "a setting has no proper name")
+    return dict(stored)
 
 
 def _read_change(stored: dict[str, Any], problem: Problem) -> Change:

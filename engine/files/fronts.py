@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from paretoscope.engine import indicators
-from paretoscope.engine.evaluator import attempt
+from paretoscope.engine.evaluator import objectives_at
 from paretoscope.engine.files.numerals import Mark
 from paretoscope.engine.files.tables import Table, note_on, read_table
 from paretoscope.problems.problem import Array, InputError, Problem, frozen
@@ -105,9 +105,7 @@ def _agrees(problem: Problem, X: Array, F: Array) -> bool:
         return False
     if problem.costly:
         return True
-    width = problem.n_obj + len(problem.constraints)
-    ours = attempt(problem.function, width, problem.decode(X.clip(problem.lower, problem.upper)))[0]
-    return bool((np.abs(ours[:, : problem.n_obj] - F) <= 0.02 * np.abs(F).max(axis=0)).all())
+    return bool((np.abs(objectives_at(problem, X) - F) <= 0.02 * np.abs(F).max(axis=0)).all())
 
 
 def _outside(problem: Problem, X: Array) -> Array:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from paretoscope.engine.files.codec import field_names
-from paretoscope.engine.run import Run
+from paretoscope.engine.run import Run, timeline_of
 from paretoscope.problems.problem import Array, Problem
 
 STEPS = 2
@@ -115,10 +115,10 @@ class Habits:
             if before != settings:
                 run.step(STEPS)
                 run.set(**settings)
-            yield run._timeline.state
+            yield timeline_of(run).state
             for _ in range(STEPS):
                 run.advance()
-                yield run._timeline.state
+                yield timeline_of(run).state
 
     def admit(self, state: Any) -> bool:
         """Whether the state keeps all the habits."""

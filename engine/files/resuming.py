@@ -15,7 +15,7 @@ from paretoscope.engine.files.rehearsal import Habits, fingerprint
 from paretoscope.engine.history import Checkpoint, Past, Thinned
 from paretoscope.engine.iteration import Iteration
 from paretoscope.engine.registry import get_algorithm
-from paretoscope.engine.run import Run
+from paretoscope.engine.run import Run, resumed, timeline_of
 from paretoscope.engine.settings import configure, values_of
 from paretoscope.engine.timeline import MAX_CHECKPOINTS, MAX_FRAMES, MAX_HISTORY_BYTES
 from paretoscope.problems.problem import Array
@@ -106,15 +106,20 @@ def read(
     patience: float,
 ) -> Run:
     """Raises ValueError and the like unless today's algorithm can go on, and TimeoutError after `patience` seconds."""
-    run = Run.__new__(Run)
-    run._equip(
-        record.problem, record.algorithm, record.seed, record.max_evaluations, record.initial, executor, on_progress
+    run = resumed(
+        _read_past(stored, record, decode),
+        record.problem,
+        record.algorithm,
+        seed=record.seed,
+        max_evaluations=record.max_evaluations,
+        initial=record.initial,
+        executor=executor,
+        on_progress=on_progress,
     )
-    run._start(_read_past(stored, record, decode))
     deadline = time.monotonic() + patience
     while run.index < record.current.index:
         if time.monotonic() > deadline:
             raise TimeoutError
-        run._timeline.advance()
+        timeline_of(run).advance()
     require(close(run.current.X, record.current.X), "the state does not show the last frame")
     return run

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from paretoscope.engine.evaluator import Progress, attempt
+from paretoscope.engine.evaluator import Progress, objectives_at
 from paretoscope.engine.files import container, document, resuming
 from paretoscope.engine.files.atomic import write_atomically
 from paretoscope.engine.files.codec import Decoder, Encoder
 from paretoscope.engine.files.recording import Record, Recording
 from paretoscope.engine.files.resuming import close
-from paretoscope.engine.run import Run
+from paretoscope.engine.run import Run, timeline_of
 from paretoscope.problems.adapters import as_problem, from_recipe
 from paretoscope.problems.problem import InputError, Problem
 from paretoscope.problems.text import read_bytes
@@ -28,7 +28,7 @@ def to_bytes(run: Run) -> bytes:
     """The saved file of a run."""
     if isinstance(run, Recording):
         return run.data
-    past, encode = run._timeline.past(), Encoder()
+    past, encode = timeline_of(run).past(), Encoder()
     record = Record(
         run.problem,
         run.algorithm,
@@ -65,8 +65,7 @@ def _same_values(record: Record) -> bool:
     rows = np.isfinite(it.F).all(axis=1)
     if problem.costly or not rows.any():
         return True
-    width, X = problem.n_obj + len(problem.constraints), it.X[rows].clip(problem.lower, problem.upper)
-    first, second = (attempt(problem.function, width, X)[0][:, : problem.n_obj] for _ in range(2))
+    first, second = (objectives_at(problem, it.X[rows]) for _ in range(2))
     return close(first, it.F[rows]) or not close(first, second)
 
 

@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from paretoscope.problems.problem import InputError
 
 MAX_NAME = 40
+
+Kind = Literal["number", "exponent", "name", "sign", "unit", "end"]  # the groups of _TOKEN, and two more
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"
@@ -39,7 +41,7 @@ class FormulaError(InputError):
 
 
 class Token(NamedTuple):
-    kind: Literal["number", "exponent", "name", "sign", "unit", "end"]
+    kind: Kind
     text: str
     line: int
     column: int
@@ -69,7 +71,7 @@ class Tokens:
                 token = Token("unit", source[match.start(1) : match.end(1)].strip(), line, position + 1)
             elif match := _TOKEN.match(self.source, position):
                 text = unicodedata.normalize("NFKC", match[0]).replace("−", "-")
-                token = Token(match.lastgroup, _SPELLINGS.get(text, text), line, position + 1)  # type: ignore[arg-type]
+                token = Token(cast(Kind, match.lastgroup), _SPELLINGS.get(text, text), line, position + 1)
             else:
                 raise FormulaError(f"The character {source[position]!r} has no meaning here.", line, position + 1)
             if len(token.text) > MAX_NAME:

@@ -14,7 +14,7 @@ from paretoscope.app.tabs.compare import Compare
 from paretoscope.app.tabs.explore import Explore
 from paretoscope.engine.studies import get_preset, preset_names
 from paretoscope.engine.studies.result import perform
-from paretoscope.problems import InputError
+from paretoscope.problems import InputError, from_function, get_problem
 
 SMALL = 'problems = [{problem}]\nalgorithms = ["moead", "nsga2"]\nseeds = 3\nmax_evaluations = 200\n'
 
@@ -144,6 +144,28 @@ def test_a_race_on_formulas_becomes_a_study_whose_link_gives_the_same_runs(tab):
     other = Benchmark(tab.session)
     other.open(tab.query())
     assert [job.key for job in other.execution.jobs] == [job.key for job in tab.execution.jobs]
+
+
+def benchmarked(problem, **race):
+    """The cells of the study made of a race on a problem that a notebook shows, which comes with no recipe."""
+    session = Session(lambda *_: None, CONTROLLERS, Offer({problem.name: problem}))
+    session.show_tab("compare", race)
+    session.get(Benchmark).take()
+    return session.get(Benchmark).execution.study.tables[0].cells
+
+
+def test_a_notebooks_problem_is_not_taken_for_the_built_in_one_of_its_name():
+    cells = benchmarked(get_problem("dtlz2", n_obj=5), a="nsga2", b="moead")
+    assert [cell.setup.built_problem.n_obj for cell in cells] == [5, 5]
+    with pytest.raises(InputError, match="no way to build it"):
+        benchmarked(from_function(np.square, [(0, 1)] * 2, name="zdt1"), a="nsga2", b="moead")
+
+
+def test_methods_that_differ_only_past_the_end_of_their_labels_both_join_the_study():
+    lanes = {lane: [[[0.125] * 15, 0.1]] * 2 + [[[1] * 15, spread]] for lane, spread in (("a", 0.1), ("b", 0.2))}
+    race = {f"{lane}.preferences": str(preferences) for lane, preferences in lanes.items()}
+    cells = benchmarked(get_problem("dtlz2", n_obj=15), a="p-nsga2", b="p-nsga2", **race)
+    assert [cell.setup.settings["preferences"] for cell in cells] == list(lanes.values())
 
 
 def test_a_staircase_turns_on_the_dominated_side():

@@ -344,7 +344,7 @@ def test_play_goes_on_past_the_pause():
 def test_a_link_opens_its_step_or_says_why_not(search, opened, notice):
     student = Student(f"tab=lessons&{search}")
     assert student.tab.query() == opened
-    assert [notice in text for text in set(student.notices)] == [True] * bool(notice)
+    assert [notice in text for text in student.notices] == [True] * bool(notice)
 
 
 # A teacher's files

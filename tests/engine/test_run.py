@@ -163,6 +163,17 @@ def test_an_interrupted_step_leaves_the_last_whole_iteration(algorithm):
     assert picture(run.step(10)) == picture(straight.step(10))
 
 
+def test_finish_repeats_a_last_iteration_that_was_interrupted_past_the_budget():
+    problem, fuse = interruptible()
+    # An iteration evaluates 10 points, and then 20 for their differences.
+    run, straight = (Run(replace(each, jacobian=None), "mogo", population=10) for each in (problem, WELLS))
+    run.set(max_evaluations=35)
+    fuse += [True] * 2
+    with pytest.raises(KeyboardInterrupt):
+        run.finish()
+    assert picture(run.finish()) == picture(straight.step())
+
+
 @pytest.mark.parametrize("changes", [{"population": 20}, {"layout": "grid"}])
 def test_an_interrupted_change_is_not_made(changes):
     problem, fuse = interruptible()
