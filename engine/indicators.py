@@ -9,6 +9,16 @@ from numpy.typing import ArrayLike
 from paretoscope.problems.compiled import kernel
 from paretoscope.problems.problem import Array, InputError
 
+__all__ = [
+    "contributions",
+    "dominance_ranks",
+    "hypervolume",
+    "hypervolume_gradient",
+    "igd_plus",
+    "non_dominated",
+    "smoothness",
+]
+
 MAX_EXACT_OBJECTIVES = 5  # the cost of an exact hypervolume grows exponentially with the objectives
 ESTIMATE_SAMPLES = 16_384
 

@@ -8,6 +8,19 @@ from numpy.typing import ArrayLike
 
 from paretoscope.problems.problem import Array, frozen
 
+__all__ = [
+    "Archive",
+    "BudgetSplit",
+    "Curve",
+    "Directions",
+    "Distributions",
+    "Hyperplane",
+    "Model",
+    "Population",
+    "Preferences",
+    "Uncrowded",
+]
+
 
 @dataclass(frozen=True, eq=False)
 class Part:

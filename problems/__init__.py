@@ -1,6 +1,6 @@
 """What is optimised."""
 
-from paretoscope.problems.adapters import from_function, from_pymoo, from_recipe, load_problems
+from paretoscope.problems.adapters import from_function, from_pymoo, load_problems
 from paretoscope.problems.catalogue import get_problem, problem_names
 from paretoscope.problems.formula import FormulaError, parse_problem
 from paretoscope.problems.problem import InputError, Problem
@@ -11,7 +11,6 @@ __all__ = [
     "Problem",
     "from_function",
     "from_pymoo",
-    "from_recipe",
     "get_problem",
     "load_problems",
     "parse_problem",

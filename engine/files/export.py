@@ -13,6 +13,8 @@ from paretoscope.engine.iteration import Iteration
 from paretoscope.engine.run import Run
 from paretoscope.problems.problem import InputError, Objective, Problem, Variable
 
+__all__ = ["history_csv", "script", "set_csv"]
+
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):

@@ -8,7 +8,8 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.problems import get_problem as pymoo_problem
 
-from paretoscope.problems import InputError, from_function, from_pymoo, from_recipe, get_problem, load_problems
+from paretoscope.problems import InputError, from_function, from_pymoo, get_problem, load_problems
+from paretoscope.problems.adapters import from_recipe
 
 SQUARE = [(0, 1), (0, 1)]
 

@@ -6,7 +6,8 @@ import warnings
 import numpy as np
 import pytest
 
-from paretoscope.problems import FormulaError, InputError, from_recipe, parse_problem
+from paretoscope.problems import FormulaError, InputError, parse_problem
+from paretoscope.problems.adapters import from_recipe
 from paretoscope.problems.formula import EXAMPLES
 from paretoscope.problems.formula.operations import FUNCTIONS
 
