@@ -1,10 +1,11 @@
 PYTHON ?= python3
+PORT ?= 5006
 BIN := .venv/bin
 
 .PHONY: run test lint
 
 run: .venv/.run
-	$(BIN)/panel serve app --address 127.0.0.1 --allow-websocket-origin localhost:5006 --allow-websocket-origin 127.0.0.1:5006 $(ARGS)
+	$(BIN)/panel serve app --address 127.0.0.1 --port $(PORT) --allow-websocket-origin localhost:$(PORT) --allow-websocket-origin 127.0.0.1:$(PORT) $(ARGS)
 
 test: .venv/.test
 	$(BIN)/python tests/browser/chromium.py

@@ -100,10 +100,11 @@ def empty_figure(name: str) -> models.Plot:
         toolbar_location=None,
         **unsynced,
     )
-    for dimension, side in enumerate(("below", "left")):
+    sides: tuple[tuple[Literal[0, 1], Literal["below", "left"]], ...] = ((0, "below"), (1, "left"))
+    for dimension, side in sides:
         ticker = models.BasicTicker(desired_num_ticks=5, num_minor_ticks=0, **unsynced)
         code = "return paretoscope.tickLabel(tick, ticks, ticker.tags[0])"
         formatter = models.CustomJSTickFormatter(code=code, args={"ticker": ticker}, **unsynced)
-        figure.add_layout(models.LinearAxis(ticker=ticker, formatter=formatter, **unsynced), side)  # type: ignore[arg-type]
-        figure.add_layout(models.Grid(dimension=dimension, ticker=ticker, **unsynced))  # type: ignore[arg-type]
+        figure.add_layout(models.LinearAxis(ticker=ticker, formatter=formatter, **unsynced), side)
+        figure.add_layout(models.Grid(dimension=dimension, ticker=ticker, **unsynced))
     return figure

@@ -237,8 +237,7 @@ class Benchmark(Tab):
         )
         run = setup.start(self.session.progress)
         run.set(max_evaluations=result.evaluations)
-        explore.start(setup, run)
-        explore.playing = False
+        explore.start_paused(setup, run)
         self.session.show_tab(explore.name)
         self.session.notice(
             f"Seed {result.seed}, from its start. It stops where the study did, at {result.evaluations:,} evaluations."

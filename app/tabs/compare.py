@@ -182,8 +182,7 @@ class Compare(PlayingTab):
     def explore(self, lane: str) -> None:
         setup, explore = self.race.setups[self._place(lane)], self.session.get(Explore)
         estimated = setup.problem.reference is None
-        explore.start(replace(setup, reference=self.race.reference) if estimated else setup)
-        explore.playing = False
+        explore.start_paused(replace(setup, reference=self.race.reference) if estimated else setup)
         self.session.show_tab(explore.name)
 
     # Showing

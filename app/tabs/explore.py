@@ -73,6 +73,10 @@ class Explore(PlayingTab):
         self._setup, self._board, self._held = setup, Board(run, self._board), None
         self.session.refresh()
 
+    def start_paused(self, setup: Setup, run: Run | None = None) -> None:
+        self.start(setup, run)
+        self.playing = False
+
     def start_on(self, problem: Problem) -> None:
         self.start(self.setup.on(problem, self.session.notice))
 
@@ -109,8 +113,7 @@ class Explore(PlayingTab):
 
     @action("replace")
     def reset(self) -> None:
-        self.playing = False
-        self.start(self.setup)
+        self.start_paused(self.setup)
 
     @action("replace")
     def problem(self, name: str, value: str) -> None:

@@ -64,8 +64,7 @@ class Files(Controller):
         if run.max_evaluations and not run.read_only:
             run.set(max_evaluations=None)  # the page has no budget to raise, so Play would do nothing
         explore = self.session.get(Explore)
-        explore.start(setup_of(run), run)
-        explore.playing = False
+        explore.start_paused(setup_of(run), run)
         if run.read_only:
             explore.set_pace(RECORDED_PACE)
         self.session.get(Fronts)  # it shows the starting set, and why a run cannot go on

@@ -82,8 +82,7 @@ class Fronts(Controller):
         front, explore = self._pending.front(), self._explore
         if front.X is None:
             raise InputError("A starting set needs a column for each variable.")
-        explore.playing = False
-        explore.start(replace(explore.setup, initial=front.X))
+        explore.start_paused(replace(explore.setup, initial=front.X))
         self._finish()
 
     @action()

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -45,6 +45,10 @@ def _gap(it: Iteration) -> float:
     return _front_volume(problem, reference) - it.hypervolume if problem.front else np.nan
 
 
+def _readout(label: str, it: Iteration) -> float | None:
+    return it.readouts.get(label)
+
+
 def measures_for(it: Iteration) -> dict[str, Measure]:
     problem = it.problem
     found = {"hypervolume": Measure("Hypervolume" + " (estimated)" * it.hypervolume_is_estimate, shown_hypervolume)}
@@ -55,7 +59,7 @@ def measures_for(it: Iteration) -> dict[str, Measure]:
         found["distance"] = Measure("Distance to front", lambda it: it.front_distance, log=True)
     found["smoothness"] = Measure("Smoothness", lambda it: it.smoothness)
     for label in it.readouts:
-        found[label] = Measure(label, lambda it, label=label: it.readouts.get(label), log=True)  # type: ignore[misc]
+        found[label] = Measure(label, partial(_readout, label), log=True)
     return found
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from paretoscope.app.views.look import Look, preview
 from paretoscope.engine import Iteration
 from paretoscope.engine.parts import Curve, Model
-from paretoscope.problems.problem import Array
+from paretoscope.problems.problem import Array, Problem
 
 
 @dataclass(frozen=True)
@@ -23,13 +23,17 @@ def importance(it: Iteration, look: Look) -> Array:
     return weights / weights.sum()
 
 
+def _evaluated(problem: Problem, x: Array, place: str) -> Design:
+    f = np.full(problem.n_obj, np.nan) if problem.costly else preview(problem, x[None])[0, : problem.n_obj]
+    return Design(problem.decode(x), f, place)
+
+
 def navigated(it: Iteration, look: Look) -> Design | None:
     """None if no solution is feasible."""
-    problem, curve, model = it.problem, it.part(Curve), it.part(Model)
-    if curve or model:
-        x = curve.at(look.position)[0] if curve else model.design(importance(it, look))  # type: ignore[union-attr]
-        f = np.full(problem.n_obj, np.nan) if problem.costly else preview(problem, x[None])[0, : problem.n_obj]
-        return Design(problem.decode(x), f, f"t = {look.position:.2f}" if curve else "learned design")
+    if curve := it.part(Curve):
+        return _evaluated(it.problem, curve.at(look.position)[0], f"t = {look.position:.2f}")
+    if model := it.part(Model):
+        return _evaluated(it.problem, model.design(importance(it, look)), "learned design")
     if len(it.order) == 0:
         return None
     rank = round(look.position * (len(it.order) - 1))

@@ -3,6 +3,7 @@
 import { documentReady, onConnectionLost, onMessage, sendMessage } from "#internals"
 
 const TYPES = { u1: Uint8Array, f8: Float64Array }
+const PATIENCE_MS = 10_000
 const listeners = new Map()
 let connected = false
 let early = []
@@ -34,7 +35,10 @@ export function unpack(text, buffer) {
 }
 
 export async function connect() {
+  const hint = "No connection yet. Does the server allow this host name? Try localhost, or see “Serving a room” in the docs."
+  const impatience = setTimeout(() => announce({ waiting: hint }), PATIENCE_MS)
   await documentReady()
+  clearTimeout(impatience)
   onMessage(({ text, data }) => announce(unpack(text, data)))
   onConnectionLost(() => {
     connected = false

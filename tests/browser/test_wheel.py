@@ -8,13 +8,18 @@ import sys
 from driver import ROOT, serving
 
 FOLDERS = ("app", "engine", "problems", "static")
+NOTE_WAITS = """
+window.waits = []
+new MutationObserver(() => waits.push(document.getElementById("waiting")?.textContent))
+    .observe(document, { childList: true, subtree: true })
+"""
 
 
 def files_in(root):
     return {path.relative_to(root) for path in root.rglob("*.*") if "__pycache__" not in path.parts}
 
 
-def test_the_wheel_holds_every_file_and_serves_the_app(tmp_path, visit):
+def test_the_wheel_holds_every_file_and_serves_the_app(tmp_path, context, visit):
     source, target = tmp_path / "source", tmp_path / "installed"
     for folder in FOLDERS:
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
@@ -27,5 +32,8 @@ def test_the_wheel_holds_every_file_and_serves_the_app(tmp_path, visit):
     with serving(
         target / "bin" / "paretoscope", "serve", cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(target)}
     ) as server:
-        assert visit(on=server).press("Step").iteration == 1
+        context.add_init_script(NOTE_WAITS)
+        tab = visit(on=server)
+        assert tab.press("Step").iteration == 1
+        assert "Compiling for first use…" in tab.page.evaluate("window.waits")
     assert list(target.rglob("*.nbi")), "The kernels were compiled somewhere else than in the installed copy."

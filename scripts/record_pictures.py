@@ -1,0 +1,54 @@
+"""Records the README's animation and screenshot from the running app, into docs/images/."""
+
+import io
+import sys
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parents[1]
+sys.path.insert(0, str(ROOT / "tests" / "browser"))
+from chromium import launch  # noqa: E402
+from driver import Visitor, serving  # noqa: E402
+
+IMAGES = ROOT / "docs" / "images"
+# Where the Gaussian is dragged, in the triangle of the preference view.
+PATH = np.array([(0.5, 0.29), (0.22, 0.1), (0.78, 0.1), (0.5, 0.62)])
+SETTLING, FRAMES_A_LEG = 12, 10
+
+
+def animation(tab):
+    tab.open(problem="dtlz2", algorithm="p-nsga2", preferences="[[[0.333,0.333,0.333],0.12]]")
+    frames = []
+
+    def shoot(generations):
+        for _ in range(generations):
+            tab.page.keyboard.press("ArrowRight")
+        frames.append(Image.open(io.BytesIO(tab.settle().page.screenshot())).convert("RGB"))
+
+    for frame in range(SETTLING):
+        shoot(2 * frame)
+    pixels = [tab.pixel("preference", point) for point in PATH]
+    with tab.dragging(pixels[0]):
+        for start, end in zip(pixels, pixels[1:] + pixels[:1], strict=True):
+            for pixel in np.linspace(start, end, FRAMES_A_LEG + 1)[1:]:
+                tab.page.mouse.move(*pixel)
+                shoot(4)
+    frames[0].save(IMAGES / "steering.webp", save_all=True, append_images=frames[1:], duration=140, quality=80)
+
+
+def screenshot(tab):
+    tab.open(problem="curve-ps", algorithm="bezea", control_points=4, theme="dark").play_until(14)
+    tab.page.mouse.move(0, 0)
+    tab.page.wait_for_timeout(2000)
+    tab.settle().page.screenshot(path=IMAGES / "bezier.png")
+
+
+if __name__ == "__main__":
+    IMAGES.mkdir(exist_ok=True)
+    with sync_playwright() as playwright, serving() as server:
+        context = launch(playwright).new_context(viewport={"width": 1366, "height": 768})
+        animation(Visitor(context, server))
+        screenshot(Visitor(context, server))
