@@ -104,7 +104,7 @@ def empty_figure(name: str) -> models.Plot:
     for dimension, side in sides:
         ticker = models.BasicTicker(desired_num_ticks=5, num_minor_ticks=0, **unsynced)
         code = "return paretoscope.tickLabel(tick, ticks, ticker.tags[0])"
-        formatter = models.CustomJSTickFormatter(code=code, args={"ticker": ticker}, **unsynced)
+        formatter: Any = models.CustomJSTickFormatter(code=code, args={"ticker": ticker}, **unsynced)
         figure.add_layout(models.LinearAxis(ticker=ticker, formatter=formatter, **unsynced), side)
         figure.add_layout(models.Grid(dimension=dimension, ticker=ticker, **unsynced))
     return figure
