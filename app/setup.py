@@ -95,7 +95,8 @@ class Setup:
         if reason := self.kind.refusal(problem):
             complain(f"{reason} {ALGORITHMS[FALLBACK_ALGORITHM].title} runs instead.")
             return Setup(problem, FALLBACK_ALGORITHM, self.seed)
-        return Setup(problem, self.algorithm, self.seed).with_settings(self.settings, lambda _: None)
+        fresh = Setup(problem, self.algorithm, self.seed)
+        return fresh.with_settings(self.settings, lambda why: complain(f"A setting is back at its default. {why}"))
 
     def query(self) -> dict[str, str]:
         query = problem_query(self.problem) | {"algorithm": self.algorithm, "seed": str(self.seed)}

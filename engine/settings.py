@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -79,7 +80,7 @@ def from_text(kind: type[Algorithm[Any]], name: str, text: str) -> Any:
         if isinstance(setting, param.Selector):
             return {str(option).lower(): option for option in setting.objects}[text.strip().lower()]
         if isinstance(setting, param.Number):
-            number = float(text)
+            number = float(re.sub(r",(?=\d{3}(,|$))", "", text) if isinstance(setting, param.Integer) else text)
             return int(number) if isinstance(setting, param.Integer) and number.is_integer() else number
         return json.loads(text.lower())
     except (KeyError, ValueError, RecursionError):

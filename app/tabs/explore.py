@@ -51,11 +51,14 @@ class Explore(PlayingTab):
 
     @property
     def setup(self) -> Setup:
-        """What Reset would start: the settings are the run's as they are now."""
+        """What Reset would start: the settings are those on screen, so a rewind takes back later changes."""
         run = self.run
         assert self._setup is not None
-        now = self._setup.settings if run.read_only else run.settings
-        return replace(self._setup, settings={name: now[name] for name in self._setup.settings})
+        if run.read_only:
+            return self._setup
+        now, reference = run.settings, run.chosen_reference
+        settings = {name: now[name] for name in self._setup.settings}
+        return replace(self._setup, settings=settings, reference=tuple(reference) if reference else None)
 
     def open(self, query: Mapping[str, str]) -> None:
         if self._board is None or query:
@@ -99,11 +102,11 @@ class Explore(PlayingTab):
         return self._board is not None and (self.playing or self._board.behind)
 
     def work(self, seconds: float) -> bool:
-        changes = self.run.settings if self.run.index < self.run.furthest else None
+        before = self.setup.query() if self.run.index < self.run.furthest else None
         stepped = super().work(seconds)
         if stepped and self._held:
             self._hold(*self._held)
-        if changes is not None and changes != self.run.settings:
+        if before is not None and before != self.setup.query():  # the replay has met a change
             self.session.refresh()
         behind = self.board.behind
         self.board.catch_up(seconds)
@@ -165,9 +168,7 @@ class Explore(PlayingTab):
 
     @action()
     def reference(self, name: str, value: str) -> None:
-        point = read_reference(value, self.run.problem)
-        self.run.set(reference=point)
-        self._setup = replace(self.setup, reference=point)
+        self.run.set(reference=read_reference(value, self.run.problem))
 
     @action()
     def drag_reference(self, index: int, x: float, y: float, done: bool) -> None:
@@ -259,5 +260,6 @@ class Explore(PlayingTab):
             errors=self.session.errors,
         )
         model = it.part(Model)
-        learned = render("learned", lines=model.structure if model else (), cost=board.structure_cost()).strip()
+        structured = model is not None and run.settings["structure"] != "none"
+        learned = render("learned", lines=model.structure, cost=board.structure_cost()) if model and structured else ""
         return {"explore-transport": transport, "inspector": inspector, "learned": learned}

@@ -97,6 +97,8 @@ class Board:
     def method_view(self) -> str:
         """The name of the method's own plot, if it has one."""
         it = self.run.current
+        if it.problem.n_obj == 2 and (preferences := it.part(parts.Preferences)) and len(preferences.centres) == 0:
+            return ""  # a bare segment says nothing; the sidebar can add a Gaussian
         for name, kind in (("bezier", parts.Curve), ("preference", parts.Preferences), ("budget", parts.BudgetSplit)):
             if it.part(kind):
                 return name
@@ -139,7 +141,7 @@ class Board:
             scenes = {"parallel": scenes["parallel"]} | scenes
         if curve := it.part(parts.Curve):
             scenes["bezier"] = bezier_scene(it.problem, curve, look)
-        elif preferences := it.part(parts.Preferences):
+        elif self.method_view == "preference" and (preferences := it.part(parts.Preferences)):
             scenes["preference"] = preference_scene(it, preferences, look, design)
         elif split := it.part(parts.BudgetSplit):
             scenes |= budget_scenes(split, key)

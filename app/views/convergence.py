@@ -8,6 +8,7 @@ from paretoscope.engine import Run
 from paretoscope.engine.parts import BudgetSplit
 from paretoscope.problems.problem import Array
 
+BURST_GAP = 0.03  # of the evaluations so far
 PHASES = (("GOMEA", "series-0"), ("ADAM", "series-1"))
 
 
@@ -44,6 +45,12 @@ def _with_phases(points: Array, split: BudgetSplit, shown: float, now: float, me
     return np.vstack([points[points[:, 0] < phases[0, 0]], phases])
 
 
+def _bursts(moments: Array, gap: float) -> Array:
+    """The first and last of each run of close moments, since one drag makes dozens of changes."""
+    apart = np.diff(moments, prepend=-np.inf, append=np.inf) > gap
+    return moments[apart[:-1] | apart[1:]]
+
+
 def convergence_scene(run: Run, gauge: Gauge, measure: Measure, key: str) -> Scene:
     it = run.current
     now = on_axis(np.array([[it.evaluations, gauge.latest(it, measure)]]), measure)
@@ -55,7 +62,7 @@ def convergence_scene(run: Run, gauge: Gauge, measure: Measure, key: str) -> Sce
         if measure.label.startswith("Hypervolume"):
             past = _with_phases(past, split, measure.of(it) or 0.0, it.hypervolume, measure)
         gains = _gain_layers(split, past)
-    changes = np.unique([change.evaluations for change in run.log[-2000:]])
+    changes = _bursts(np.unique([change.evaluations for change in run.log[-2000:]]), BURST_GAP * it.evaluations)
     layers = [
         Layer(
             "changes",

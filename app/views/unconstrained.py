@@ -22,7 +22,8 @@ class Unconstrained:
 
     @staticmethod
     def wanted(run: Run) -> bool:
-        return run.current.part(Model) is not None and run.settings["structure"] != "none" and not run.problem.costly
+        model = run.current.part(Model)
+        return model is not None and bool(model.structure) and not run.problem.costly
 
     @staticmethod
     def twin_settings(run: Run) -> dict[str, Any]:

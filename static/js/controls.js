@@ -78,7 +78,8 @@ addEventListener("keydown", (event) => {
   const ownKeys = "textarea, select, [type=text], [type=number], dialog *"
   const ownSpace = event.key === " " && event.target.matches(":is(button, summary, a, [type=checkbox]):focus-visible")
   const ownArrows = event.key.startsWith("Arrow") && event.target.matches("input")
-  if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches(ownKeys) || ownSpace || ownArrows) return
+  const typed = event.target.matches(ownKeys) && !(event.key === " " && event.target.matches("input.short"))
+  if (event.ctrlKey || event.metaKey || event.altKey || typed || ownSpace || ownArrows) return
   const buttons = document.querySelectorAll(`[data-key="${CSS.escape(event.key.toLowerCase())}"]`)
   const button = [...buttons].find((each) => each.checkVisibility())
   if (button) {
@@ -93,6 +94,10 @@ addEventListener("click", (event) => event.detail && event.target.closest("butto
 function typeset(region) {
   for (const formula of region.querySelectorAll("[data-math]:empty")) {
     window.katex?.render(formula.dataset.math, formula, { output: "mathml", throwOnError: false, strict: false })
+    // Browsers leave no room around the name of a function.
+    for (const applied of [...formula.querySelectorAll("mo")].filter((sign) => sign.textContent === "\u2061")) {
+      applied.previousElementSibling?.style.setProperty("margin", "0 0.17em")
+    }
   }
 }
 

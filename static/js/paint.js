@@ -152,7 +152,10 @@ function text(ctx, layer, { space }) {
 }
 
 // Long names of objectives take turns on two lines.
-export const staggered = ({ extra }) => extra.names.slice(extra.first_objective).some((name) => name.length > 6)
+export function staggered({ extra }) {
+  const objectives = extra.names.slice(extra.first_objective)
+  return objectives.some((name) => name.length > (objectives.length > 2 ? 6 : 9))
+}
 
 // The axes of parallel coordinates. Where they crowd, only some are labelled.
 function pillars(ctx, layer, { space }) {
@@ -168,7 +171,7 @@ function pillars(ctx, layer, { space }) {
       const [x, labelled] = [Math.round(space.x(places[axis])), (axis - from) % every === 0]
       const lines = objective && staggered(layer) ? 2 : 1
       const within = 2 * Math.min(x, space.box.right + space.box.left - x)
-      const room = objective ? Math.min(lines * gap - 6, within) / 1.15 : gap * every - 4 // bold type is wider
+      const room = objective ? Math.min(lines * gap - 6, within - 6) / 1.2 : gap * every - 4 // bold type is wider
       const y = bottom + (22 + 13 * ((axis - from) % lines)) * scale()
       ctx.fillRect(x - 0.5, top, 1, height)
       if (labelled || objective) label(ctx, shortened(names[axis], Math.max(room, textWidth("x000"))), x, y, style)

@@ -2,6 +2,7 @@
 
 import { figureView, paintWith, repaintAll, repaintOverlay } from "#internals"
 import { layOutLegend, legendEntries, paintLegend } from "#legend"
+import { shortened } from "#marks"
 import { Trails, glide, inherit } from "#motion"
 import { paintLayers, staggered } from "#paint"
 import { color, family, scale } from "#palette"
@@ -25,6 +26,7 @@ export class Plot {
   #trails = new Trails()
   #legend = []
   #dressed = ""
+  #width = 0
   #paintedVersion = -1
   #stale = { still: true, moving: true }
   #settling = null
@@ -108,14 +110,15 @@ export class Plot {
     const gliding = this.layers.filter((layer) => glide(layer, time)).length > 0
     if (this.note.textContent !== this.scene.note) this.note.textContent = this.scene.note
     this.host.toggleAttribute("data-zoomed", this.ranges.zoomed)
-    if (this.#dress() || this.#stale.still || this.#paintedVersion !== this.ranges.version) {
+    const redressed = this.#dress()
+    if (redressed || this.#stale.still || this.#paintedVersion !== this.ranges.version) {
       this.#showRanges()
       repaintAll(this.view)
     } else if (this.#stale.moving || gliding) {
       repaintOverlay(this.view)
     }
-    this.#stale = { still: false, moving: false }
-    return refitting || gliding
+    this.#stale = { still: redressed, moving: false } // Bokeh builds a new axis label only after this paint
+    return refitting || gliding || redressed
   }
 
   #shownRanges() {
@@ -166,12 +169,14 @@ export class Plot {
     const { model, bbox } = this.view
     const [axes, entries, unit] = [this.scene.axes, this.#legend, scale()]
     const look = axes.map(({ label, log, visible, names }) => ({ label, log, visible: visible && axes.length === 2, names }))
-    const dress = JSON.stringify([look, entries, bbox.width, bbox.height, color("card"), color("ink"), unit, this.ranges.legendHeight, this.scene.group && this.camera])
+    const pillars = this.layers.find((layer) => layer.kind === "pillars")
+    const below = !pillars ? 6 : staggered(pillars) ? 45 : 32
+    const dress = JSON.stringify([look, entries, below, bbox.width, bbox.height, color("card"), color("ink"), unit, this.ranges.legendHeight, this.scene.group && this.camera])
     if (dress === this.#dressed) return false
     this.#dressed = dress
-    // The margin never shrinks during a run, or the frame would jump whenever an entry came and went.
+    if (this.#width !== bbox.width) (this.#width = bbox.width), (this.ranges.legendHeight = 0)
+    // At one size the margin never shrinks during a run, or the frame would jump whenever an entry came and went.
     this.ranges.legendHeight = Math.max(this.ranges.legendHeight, bbox.width > 100 ? layOutLegend(entries, bbox.width).height : 0)
-    const pillars = this.layers.find((layer) => layer.kind === "pillars")
     this.note.style.setProperty("--below-legend", `${this.ranges.legendHeight + 10}px`)
     model.setv({
       background_fill_color: color("card"),
@@ -179,14 +184,14 @@ export class Plot {
       min_border_top: Math.round(this.ranges.legendHeight + (pillars ? 17 : 6) * unit),
       min_border_left: Math.round((look[1].visible ? 60 : 8) * unit),
       min_border_right: Math.round((look[0].visible ? 16 : 8) * unit),
-      min_border_bottom: Math.round((!pillars ? 6 : staggered(pillars) ? 45 : 32) * unit),
+      min_border_bottom: Math.round(below * unit),
     })
     for (const [k, axis] of [model.below[0], model.left[0]].entries()) {
       const { label, log, names, visible } = look[k]
       const room = k ? bbox.height - this.ranges.legendHeight - 40 : bbox.width - 60
       const count = names.length || Math.max(2, Math.min(7, Math.round(room / (k ? 55 : 80) / unit)))
       axis.ticker.setv({ tags: [{ log, names }], min_interval: log || names.length ? 1 : 0, desired_num_ticks: count })
-      axis.setv({ ...axisStyle(unit), axis_label: label.replace(/\$\$|\\[[(]/g, ""), visible })
+      axis.setv({ ...axisStyle(unit), axis_label: shortened(label, room + (k ? 8 : 20), 12).replace(/\$\$|\\[[(]/g, ""), visible })
       model.center[k].setv({ grid_line_color: color("ink"), grid_line_alpha: 0.06, visible })
     }
     return true

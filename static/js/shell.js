@@ -1,7 +1,7 @@
 // The page around the plots: tabs, themes, the link, notices, dialogs and downloads.
 
 import { command } from "#controls"
-import { repaint, restyle } from "#stage"
+import { restyle } from "#stage"
 import { act, announce, listen } from "#wire"
 
 const THEMES = ["light", "dark", "print"]
@@ -84,7 +84,7 @@ listen("tab", (name) => {
   root.dataset.tab = name
   for (const part of document.querySelectorAll("[data-tabs]")) part.hidden = !part.dataset.tabs.split(" ").includes(name)
   for (const button of document.querySelectorAll("[data-opens]")) button.ariaCurrent = button.dataset.opens === name ? "page" : null
-  repaint(true)
+  restyle()
 })
 listen("link", (query) => ((link = query), showLink()))
 listen("notice", notice)
@@ -104,6 +104,7 @@ if (THEMES.includes(asked.get("theme"))) setTheme(asked.get("theme"))
 else if (asked.has("theme")) notice(`In the link: theme must be one of ${THEMES.join(", ")}. The default is used.`)
 if (asked.get("present") === "1") present(true)
 
+addEventListener("keydown", (event) => event.key === "Escape" && !document.querySelector("dialog[open]") && present(false))
 document.addEventListener("visibilitychange", () => act("page.visibility", { hidden: document.hidden }))
 addEventListener("hashchange", () => location.hash.includes("=") && location.reload())
 addEventListener("pagehide", () => act("leave"))

@@ -62,8 +62,9 @@ def test_a_slider_steers_the_run_in_progress_and_is_marked(visit):
 
 def test_a_typed_mistake_is_a_sentence_beside_the_field(visit):
     tab = visit().press("Step").type("#setting-population", "many")
-    assert "must be a whole number" in tab.page.inner_text("#setting-field-population")
+    assert "Particles must be a whole number" in tab.page.inner_text("#setting-field-population")
     assert (tab.iteration, len(tab.points("decision"))) == (1, 100)
+    assert len(tab.type("#setting-population", "1,000").points("decision")) == 1000
 
 
 def test_a_shared_link_reopens_the_set_up_in_a_run_of_its_own(visit):
@@ -99,6 +100,22 @@ def test_the_reference_point_can_be_dragged_and_a_hypervolume_of_zero_says_why(v
     tab.drag(tab.pixel("objective", (1.25, 1.25)), tab.pixel("objective", (0.1, 0.1)))
     assert tab.readout("hypervolume") == 0
     assert "no point is inside the reference box" in tab.page.inner_text("#card-objective")
+
+
+def test_a_rewind_takes_later_changes_out_of_the_link_and_a_replay_puts_them_back(visit):
+    tab = visit(algorithm="mogo").press("Step")
+    tab.page.get_by_text("Advanced").click()
+    assert tab.type("#reference", "0.6, 0.7").type("#setting-step_size", 0.01).query["reference"] == "0.6,0.7"
+    assert "reference" not in tab.press("One iteration back").query
+    assert tab.query["step_size"] != "0.01"
+    assert tab.play_until(2).query.items() >= {"reference": "0.6,0.7", "step_size": "0.01"}.items()
+
+
+def test_a_converged_run_says_why_it_does_not_play(visit):
+    tab = visit(problem="bi-sphere", algorithm="bezea", control_points=2)
+    tab.slide("Speed", 1).press("Play")
+    tab.eventually(lambda: "has converged" in tab.notices)
+    assert tab.settle().button("Play").is_visible()
 
 
 def test_points_glide_between_slow_iterations(visit):
