@@ -171,7 +171,7 @@ function pillars(ctx, layer, { space }) {
       const [x, labelled] = [Math.round(space.x(places[axis])), (axis - from) % every === 0]
       const lines = objective && staggered(layer) ? 2 : 1
       const within = 2 * Math.min(x, space.box.right + space.box.left - x)
-      const room = objective ? Math.min(lines * gap - 6, within - 6) / 1.2 : gap * every - 4 // bold type is wider
+      const room = objective ? Math.min(lines * gap - 6, within - 4) / 1.17 : gap * every - 4 // bold type is wider
       const y = bottom + (22 + 13 * ((axis - from) % lines)) * scale()
       ctx.fillRect(x - 0.5, top, 1, height)
       if (labelled || objective) label(ctx, shortened(names[axis], Math.max(room, textWidth("x000"))), x, y, style)

@@ -171,12 +171,12 @@ export class Plot {
     const look = axes.map(({ label, log, visible, names }) => ({ label, log, visible: visible && axes.length === 2, names }))
     const pillars = this.layers.find((layer) => layer.kind === "pillars")
     const below = !pillars ? 6 : staggered(pillars) ? 45 : 32
-    const dress = JSON.stringify([look, entries, below, bbox.width, bbox.height, color("card"), color("ink"), unit, this.ranges.legendHeight, this.scene.group && this.camera])
-    if (dress === this.#dressed) return false
-    this.#dressed = dress
+    const dress = () => JSON.stringify([look, entries, below, bbox.width, bbox.height, color("card"), color("ink"), unit, this.ranges.legendHeight, this.scene.group && this.camera])
+    if (dress() === this.#dressed) return false
     if (this.#width !== bbox.width) (this.#width = bbox.width), (this.ranges.legendHeight = 0)
     // At one size the margin never shrinks during a run, or the frame would jump whenever an entry came and went.
     this.ranges.legendHeight = Math.max(this.ranges.legendHeight, bbox.width > 100 ? layOutLegend(entries, bbox.width).height : 0)
+    this.#dressed = dress()
     this.note.style.setProperty("--below-legend", `${this.ranges.legendHeight + 10}px`)
     model.setv({
       background_fill_color: color("card"),
