@@ -3,7 +3,7 @@
 import threading
 
 MAX_VISITORS = 100
-MAX_FRAME_RATE = 60.0
+MAX_FRAME_RATE = 64.0  # a little above a display's 60, so that no refresh finds nothing new
 TOTAL_FRAME_RATE = 210.0  # for all visitors together: seven frames a second each for a class of thirty
 WORK_SHARE = 0.2  # of the core, for the optimisers of a crowd; the rest is for drawing and answering
 BUSY_SHARE = 0.85

@@ -1,6 +1,7 @@
 """Putting the page into a Bokeh document, and wiring that document to a session."""
 
 import asyncio
+import threading
 from functools import cache, partial
 from pathlib import Path
 
@@ -13,9 +14,11 @@ from paretoscope.app.controller import Controller, Tab
 from paretoscope.app.drawing import empty_figure
 from paretoscope.app.fragments import TEMPLATES
 from paretoscope.app.session import Offer, Session
+from paretoscope.app.setup import DEFAULT_PROBLEM, Setup, built_in
 from paretoscope.app.tabs import CONTROLLERS
 from paretoscope.app.tabs.files import MAX_RUN_BYTES
 from paretoscope.app.tabs.formula import EDITOR
+from paretoscope.app.views.board import Board
 from paretoscope.engine.files.tables import MAX_BYTES as MAX_FRONT_BYTES
 
 FIRST_FIGURES = ("decision", "objective", "parallel", "convergence")
@@ -28,6 +31,17 @@ def _katex_address() -> str:
     return (
         "static/extensions/panel/" + next(bundle.glob("bundled/katex/**/katex.min.js")).relative_to(bundle).as_posix()
     )
+
+
+def warm_up() -> None:
+    """Draw the opening scene once in the background, so that the first visitor finds it compiled and cached."""
+
+    def draw() -> None:
+        board = Board(Setup(built_in(DEFAULT_PROBLEM)).start())
+        board.scenes(playing=False)
+        board.run.step()
+
+    threading.Thread(target=draw, name="paretoscope-warm-up", daemon=True).start()
 
 
 def open_page(document: Document, offer: Offer | None = None, kinds: list[type[Controller]] = CONTROLLERS) -> None:

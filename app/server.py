@@ -10,7 +10,7 @@ from typing import Any
 import panel as pn
 from tornado.ioloop import IOLoop
 
-from paretoscope.app.page import open_page
+from paretoscope.app.page import open_page, warm_up
 from paretoscope.app.session import Offer
 from paretoscope.problems import InputError, Problem
 
@@ -30,6 +30,7 @@ def start_server(
         assert pn.state.curdoc is not None
         open_page(pn.state.curdoc, offer)
 
+    warm_up()
     port = port or _free_port(address)  # the allowed origins must name it
     hosts = ["localhost", LOOPBACK] + ([] if address in ("0.0.0.0", "::") else [address])
     allowed = [host if ":" in host or host == "*" else f"{host}:{port}" for host in hosts + (origins or [])]

@@ -60,7 +60,8 @@ class Client:
                 if "frame" in message:
                     self.frames, self.playing = self.frames + 1, message["marks"]["playing"]
                     self.links |= {message.get("link")} - {None}
-                    self.act("painted", frame=message["frame"])
+                    if not self.playing or self.frames % 2:
+                        self.act("painted", frame=message["frame"])
                     self.news.set()
 
     async def until(self, playing):

@@ -3,8 +3,8 @@
 import io
 
 import numpy as np
+import scipy
 from PIL import Image
-from scipy.spatial import KDTree
 
 from paretoscope.problems import InputError
 from paretoscope.problems.problem import Array
@@ -38,7 +38,7 @@ def _indexed(picture: Image.Image, palette: Array) -> Image.Image:
     codes = np.asarray(picture.convert("RGBX")).view("<u4")[..., 0] & 0xFFFFFF
     nearest = np.zeros(1 << 24, np.uint8)
     colours = np.array([colour for _, colour in picture.getcolors(codes.size) or []])
-    nearest[colours @ [1, 1 << 8, 1 << 16]] = KDTree(palette).query(colours)[1]
+    nearest[colours @ [1, 1 << 8, 1 << 16]] = scipy.spatial.KDTree(palette).query(colours)[1]
     indexed = Image.fromarray(nearest[codes])
     indexed.putpalette(palette.tobytes())
     return indexed

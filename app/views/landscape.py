@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.ndimage import binary_dilation, grey_closing
+import scipy
 
 from paretoscope.app.drawing import Layer
 from paretoscope.app.views.look import preview
@@ -22,6 +22,7 @@ def has_landscape(problem: Problem) -> bool:
     return problem.n_var == 2 and not problem.costly and bool((problem.upper > problem.lower).all())
 
 
+@lru_cache(64)
 def within_box(problem: Problem, viewport: Window | None) -> Window:
     """The part of the box to sample for a viewport, on round numbers so that visitors share the result."""
     start = np.column_stack([problem.start_lower, problem.start_upper])
@@ -87,7 +88,7 @@ def decision_landscape(problem: Problem, window: Window, style: str) -> list[Lay
             edge[0], edge[:, 0] = False, False
             layers.append(_image(f"contour{k}", window, edge * 0.9, f"series-{k}", objective.name))
     if problem.efficient_set is None:
-        thick = binary_dilation(efficient)
+        thick = scipy.ndimage.binary_dilation(efficient)
         layers.append(_image("efficient", window, thick * 0.8, "truth", "Efficient set (grid)"))
     return layers
 
@@ -118,4 +119,4 @@ def objective_landscape(problem: Problem, viewport: Window, columns: tuple[int, 
     opacity = np.zeros((side, side), np.float32)
     np.maximum.at(opacity, tuple((places[seen, ::-1] * side).astype(int).T), 0.04 + 0.7 * _banded(depth.ravel()[seen]))
     # Closing fills the gaps where the problem stretches the grid.
-    return [_image("landscape", viewport, grey_closing(opacity, 7), "landscape", "Attainable")]
+    return [_image("landscape", viewport, scipy.ndimage.grey_closing(opacity, 7), "landscape", "Attainable")]

@@ -1,9 +1,9 @@
 """Objective space: two of the objectives, or all three in 3-D."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
-from scipy.spatial import Delaunay
+import scipy
 
 from paretoscope.app.drawing import Axis, Layer, Scene, separated
 from paretoscope.app.views import landscape
@@ -22,14 +22,18 @@ from paretoscope.app.views.navigator import Design
 from paretoscope.app.views.shading import dominated_region, exclusive_region
 from paretoscope.engine import Iteration
 from paretoscope.engine.parts import Curve, Directions, Hyperplane, Model, Uncrowded
-from paretoscope.problems.problem import Problem
+from paretoscope.problems.problem import Array, Problem
 from paretoscope.problems.shapes import lattice
 
 MAX_CONTRIBUTIONS = 25
 MAX_RAYS = 60
 MAX_GLIDING_STEPS = 200
 MESH = lattice(3, 12)
-MESH_TRIANGLES = Delaunay(MESH[:, :2]).simplices
+
+
+@cache
+def _mesh_triangles() -> Array:
+    return scipy.spatial.Delaunay(MESH[:, :2]).simplices
 
 
 @lru_cache(32)
@@ -84,7 +88,7 @@ def _continuum_layers(it: Iteration, look: Look, columns: list[int]) -> list[Lay
     elif (model := it.part(Model)) and problem.n_obj == 2:
         layers.append(Layer("learned", "lines", it.F[:, columns], "front", "Learned front", size=1.6, glide=True))
     elif model and problem.n_obj == 3 and not problem.costly:
-        faces = preview(problem, model.design(MESH + 0.02))[:, columns][MESH_TRIANGLES]
+        faces = preview(problem, model.design(MESH + 0.02))[:, columns][_mesh_triangles()]
         layers.append(Layer("learned", "area", separated(faces), "front", "Learned front", alpha=0.16, glide=True))
     return layers
 

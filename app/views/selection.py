@@ -1,9 +1,7 @@
 """Keeping a selection while a population is replaced under it."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
+import scipy  # it loads each submodule on first use, which keeps them out of the start-up
 
 from paretoscope.app.views.look import extent
 from paretoscope.engine import Iteration
@@ -21,5 +19,5 @@ def followed(rows: Array, before: Iteration, now: Iteration) -> Array:
         np.nan_to_num((F - low) / np.where(high > low, high - low, 1)).clip(-9, 9) for F in (before.F[rows], now.F)
     )
     if len(old) * len(new) > MAX_PAIRS:
-        return np.unique(KDTree(new).query(old)[1])
-    return np.sort(linear_sum_assignment(cdist(old, new))[1])
+        return np.unique(scipy.spatial.KDTree(new).query(old)[1])
+    return np.sort(scipy.optimize.linear_sum_assignment(scipy.spatial.distance.cdist(old, new))[1])

@@ -36,6 +36,8 @@ export function figureView(name) {
 
 // Both run inside Bokeh's own painting, so its PNG and SVG exports include them.
 export function paintWith(view, underAxes, overAxes) {
+  // Bokeh asks the style sheet before every use of a colour or font (bokeh#15286). Ours are all set on the models.
+  Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
   view._paint_outline = underAxes
   view._paint_overlays = overAxes
 }

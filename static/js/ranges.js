@@ -1,6 +1,6 @@
 // The ranges of a plot's axes. They hold still, refit rarely and smoothly, and never against the user's zoom.
 
-const REFIT_MS = 450
+const REFIT_MS = 300
 const PATIENCE_MS = 900 // how long the data must stay small before the axes close in
 const LEAST_FILL = 0.62
 

@@ -13,7 +13,7 @@ export const plots = new Map()
 export const shared = { selection: [], hovered: null, dragging: false } // also holds the server's latest marks
 export const tally = { frames: 0, lastPainted: 0 } // of new frames painted
 const awaited = new Map()
-let [received, requested, lastAdvance, interval, pings] = [0, false, 0, 0, 0]
+let [received, acknowledged, requested, lastAdvance, interval, pings] = [0, 0, false, 0, 0, 0]
 
 function wake() {
   if (!requested) requestAnimationFrame(tick)
@@ -25,7 +25,7 @@ function tick(time) {
   if ([...plots.values()].filter((plot) => plot.tick(time)).length) wake()
   if (received > tally.lastPainted) {
     Object.assign(tally, { frames: tally.frames + 1, lastPainted: received })
-    act("painted", { frame: received })
+    if (!shared.playing || received - acknowledged > 1) act("painted", { frame: (acknowledged = received) })
   }
 }
 

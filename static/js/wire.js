@@ -26,12 +26,17 @@ export function announce(message) {
 }
 
 export function unpack(text, buffer) {
-  return JSON.parse(text, (_, value) => {
-    if (!value?.$) return value
-    const [type, offset, shape] = value.$
-    const length = shape.reduce((product, size) => product * size, 1)
-    return Object.assign(new TYPES[type](buffer, offset, length), { shape })
-  })
+  // Several times as fast as a reviver, which JSON.parse would call for every number too.
+  const revived = (node) => {
+    if (node.$) {
+      const [type, offset, shape] = node.$
+      const length = shape.reduce((product, size) => product * size, 1)
+      return Object.assign(new TYPES[type](buffer, offset, length), { shape })
+    }
+    for (const key in node) if (node[key] && typeof node[key] === "object") node[key] = revived(node[key])
+    return node
+  }
+  return revived(JSON.parse(text))
 }
 
 export async function connect() {

@@ -11,6 +11,11 @@ PLACES = (
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
     r"C:\Program Files\Google\Chrome\Application\chrome.exe",
 )
+# Parts of the browser's own window, which would take a third of the processor time of opening a page.
+IDLE = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,PreloadTopChromeWebUI,InitialWebUI,"
+    "SpareRendererForSitePerProcess,PaintHolding,Translate,OptimizationHints,MediaRouter"
+)
 
 
 def installed():
@@ -20,7 +25,7 @@ def installed():
 
 
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=installed(), args=["--disable-gpu"])
+    return playwright.chromium.launch(executable_path=installed(), args=["--disable-gpu", f"--disable-features={IDLE}"])
 
 
 if __name__ == "__main__" and installed() is None:

@@ -1,0 +1,7 @@
+"""`panel serve app` runs this once, when the server starts."""
+
+from paretoscope.app.page import warm_up
+
+
+def on_server_loaded(_: object) -> None:
+    warm_up()
