@@ -7,6 +7,9 @@ BIN := .venv/bin
 run: .venv/.run
 	$(BIN)/panel serve app --address 127.0.0.1 --port $(PORT) --allow-websocket-origin localhost:$(PORT) --allow-websocket-origin 127.0.0.1:$(PORT) $(ARGS)
 
+# The tests start many Python processes side by side, so those keep their bytecode and do not spin BLAS threads.
+test: export PYTHONDONTWRITEBYTECODE =
+test: export OPENBLAS_NUM_THREADS = 1
 test: .venv/.test
 	$(BIN)/python tests/browser/chromium.py
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)

@@ -18,7 +18,7 @@ from paretoscope.app.waiting import Abandoned, Waiting
 from paretoscope.problems import InputError, Problem
 
 LINK_VERSION = "1"
-LIVE_PANEL_INTERVAL = 0.15  # text is costly to lay out, and unreadable when it changes faster
+LIVE_PANEL_INTERVAL = 0.25  # text is costly to lay out, and unreadable when it changes faster
 AnyController = TypeVar("AnyController", bound=Controller)
 log = logging.getLogger("paretoscope")
 
@@ -43,7 +43,7 @@ class Session:
         self._inbox = Inbox()
         self._thread: threading.Thread | None = None
         self._hidden = self._stale_plots = self._stale_panels = False
-        self._next_turn = self._next_live_panels = 0.0
+        self._next_turn = self._next_panels = self._next_live_panels = 0.0
         self._waiting = Waiting(self.stream, self._inbox, self._effect)
         self.progress, self.working = self._waiting.progress, self._waiting.working
         self._pinged = 0
@@ -158,7 +158,8 @@ class Session:
             return
         self._stale_plots = True
         if effect != "look":
-            self._stale_panels = True
+            # In a drag the plots come first, and the panels follow a few times a second.
+            self._stale_panels |= not message.passing or time.monotonic() > self._next_panels
             self.errors.clear()
         owner, _, method = message.action.partition(".")
         act: Callable[..., None] = getattr(self if owner == "page" else self.get(self._kinds[owner]), method)
@@ -214,6 +215,7 @@ class Session:
         rest = {}
         scenes = tab.scenes()
         if everything:
+            self._next_panels = time.monotonic() + LIVE_PANEL_INTERVAL
             # The front tab has the last word on a region that tabs share.
             for controller in sorted(self._controllers.values(), key=lambda each: each is tab):
                 panels |= controller.panels()

@@ -9,7 +9,7 @@ import numpy as np
 
 from paretoscope.app.drawing import Axis, Layer, Scene
 
-FRAMES_IN_FLIGHT = 3  # during play the browser acknowledges every second one, since a message costs both sides
+FRAMES_IN_FLIGHT = 4  # during play the browser acknowledges every second one, since a message costs both sides
 STALLED_AFTER = 2.0  # seconds without an acknowledgement: the tab is hidden or gone
 
 # Takes the JSON, the bytes, and the names of figures that the page must have first.
@@ -36,7 +36,7 @@ def pack(message: Mapping[str, Any]) -> tuple[str, bytes]:
 
 
 class Stream:
-    """Sends only what the browser lacks, and no frame while three are unpainted, so the newest always wins."""
+    """Sends only what the browser lacks, and no frame while four are unpainted, so the newest always wins."""
 
     def __init__(self, deliver: Deliver) -> None:
         self._deliver = deliver

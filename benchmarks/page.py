@@ -16,7 +16,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "browser"))
 from chromium import launch
 from driver import Visitor, serving
 
-SECONDS = 5
+SECONDS = 10
+CASES = [(name, size) for size in (100, 1000, 10_000) for name in ("mocops", "mogo")]
 FORMULA = "var x in [0, 2]\nvar y in [0, 2]\nminimize a = x^2 + y\nmaximize b = x*y\nsubject to x + y <= 3"
 
 # From the next event of this type to the end of painting the frame that answers it.
@@ -52,9 +53,9 @@ def at_sixty_iterations_or_more(tab):
         tab.page.get_by_role("slider", name="Speed").fill("7")
 
 
-def frame_rates(context, server, plain):
+def frame_rates(context, server):
     print("Painted frames a second on verhoef1, with trails")
-    for algorithm, population in [(name, size) for size in (100, 1000, 10_000) for name in ("mocops", "mogo")]:
+    for algorithm, population in CASES:
         tab = Visitor(context, server).open(algorithm=algorithm, population=population)
         at_sixty_iterations_or_more(tab)
         ours = rate(tab.press("Play"), "paretoscope.tally.frames")
@@ -62,11 +63,21 @@ def frame_rates(context, server, plain):
         for _ in range(5):
             pauses.append(timed(tab, "click", tab.button("Pause").click))
             tab.press("Play").page.wait_for_timeout(200)
-        tab.page.goto(f"{plain.url.removesuffix('app')}plain_bokeh?algorithm={algorithm}&population={population}")
-        tab.until("window.painted > 2")
-        baseline = rate(tab, "window.painted")
         tab.page.close()
-        print(f"  {algorithm:6} {population:6,}: {ours:4.1f}   plain Bokeh {baseline:4.1f}   Pause: {spread(pauses)}")
+        print(f"  {algorithm:6} {population:6,}: {ours:4.1f}   Pause: {spread(pauses)}")
+
+
+def baseline_rates(context):
+    print("The same with plain Bokeh")
+    panel = [sys.executable, "-m", "panel", "serve", str(Path(__file__).with_name("plain_bokeh.py"))]
+    for algorithm, population in CASES:
+        # A server for each case, since a closed tab's timer runs on for half a minute.
+        with serving(*panel, "--address", "127.0.0.1", "--allow-websocket-origin", "*") as plain:
+            tab = Visitor(context, plain)
+            tab.page.goto(f"{plain.url.removesuffix('app')}plain_bokeh?algorithm={algorithm}&population={population}")
+            tab.until("window.painted > 2")
+            print(f"  {algorithm:6} {population:6,}: {rate(tab, 'window.painted'):4.1f}")
+            tab.page.close()
 
 
 def drag_latency(context, server):
@@ -111,10 +122,10 @@ def main():
     with sync_playwright() as playwright:
         browser = launch(playwright)
         context = browser.new_context(viewport={"width": 1366, "height": 768})
-        panel = [sys.executable, "-m", "panel", "serve", str(Path(__file__).with_name("plain_bokeh.py"))]
-        with serving() as server, serving(*panel, "--address", "127.0.0.1", "--allow-websocket-origin", "*") as plain:
-            frame_rates(context, server, plain)
+        with serving() as server:
+            frame_rates(context, server)
             drag_latency(context, server)
+        baseline_rates(context)
         openings(browser)
 
 

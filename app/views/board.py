@@ -1,5 +1,6 @@
 """All the plots and readouts of one run, as Explore shows them."""
 
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
@@ -28,7 +29,8 @@ from paretoscope.engine.registry import ALGORITHMS
 from paretoscope.problems.problem import Array, Objective, Variable
 
 MAX_TOOLTIP_VARIABLES = 8
-FRAMES_REMEMBERED = 4
+FRAMES_REMEMBERED = 6
+CURVE_INTERVAL = 0.075
 
 
 def _has(*kinds: type[parts.Part]) -> Callable[[Iteration], bool]:
@@ -66,6 +68,7 @@ class Board:
         self.shown = deque([run.current], maxlen=FRAMES_REMEMBERED)
         # In a population, a row does not hold the same solution from one iteration to the next.
         self._shuffled = not (self.kind and self.kind.movable) and run.current.part(parts.Model) is None
+        self._curve: tuple[float, Scene] | None = None  # until when it will do
         self.hovered: int | None = None
         self.navigating = False  # the slider was touched last, rather than a solution
         self.epoch: int = before.epoch + 1 if before else 0
@@ -135,7 +138,7 @@ class Board:
             "decision": decision_scene(it, look, design, self.kind.movable if self.kind else None),
             "objective": objective_scene(it, look, design, why_no_volume(it, self.run.first_error)),
             "parallel": self.parallel.scene(it, look, design),
-            "convergence": convergence_scene(self.run, self.gauge, self.measure[1], key),
+            "convergence": self._convergence(key, playing),
         }
         if it.problem.n_obj > 3:  # the first plot carries the legend of what they share
             scenes = {"parallel": scenes["parallel"]} | scenes
@@ -148,6 +151,13 @@ class Board:
         elif self.method_view == "steps":
             scenes["steps"] = convergence_scene(self.run, self.gauge, measures_for(it)["Step size"], key)
         return scenes
+
+    def _convergence(self, key: str, playing: bool) -> Scene:
+        """A curve that grows by a pixel or two needs no new picture in every frame."""
+        if self._curve is None or not playing or time.monotonic() > self._curve[0]:
+            scene = convergence_scene(self.run, self.gauge, self.measure[1], key)
+            self._curve = time.monotonic() + CURVE_INTERVAL, scene
+        return self._curve[1]
 
     def marks(self) -> dict[str, Any]:
         it, row = self.run.current, self.hovered

@@ -7,7 +7,7 @@ import numpy as np
 from paretoscope.app.drawing import Axis, Layer, Scene, separated
 from paretoscope.app.views import landscape
 from paretoscope.app.views.companions import companion_layers
-from paretoscope.app.views.look import Look, axis_label, extent, marker_layer, solutions_layer
+from paretoscope.app.views.look import Look, arrows_layer, axis_label, extent, marker_layer, solutions_layer
 from paretoscope.app.views.navigator import Design
 from paretoscope.engine import Iteration
 from paretoscope.engine.parts import Curve, Directions, Distributions, Model, bernstein
@@ -91,8 +91,7 @@ def decision_scene(it: Iteration, look: Look, design: Design | None, movable: st
                 Layer("vertices", "points", corners, "accent", "Vertices", size=5, shape="square", glide=True)
             )
     if "arrows" in look.layers and (directions := it.part(Directions)):
-        heading = {"directions": directions.decision[:, columns]}
-        layers.append(Layer("arrows", "arrows", points, "muted", "Direction", glide=True, extra=heading))
+        layers.append(arrows_layer(points, directions.decision[:, columns]))
     layers.append(solutions_layer(it, points, "explore.drag" if movable == "solution" else ""))
     if curve:
         handles, drag = curve.control_points[:, columns], "explore.drag" if movable else ""

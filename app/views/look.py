@@ -13,6 +13,7 @@ from paretoscope.problems.problem import Array, Objective, Problem, Variable
 
 NON_DOMINATED, DOMINATED, INFEASIBLE, SKIPPED = range(4)  # as in paint.js
 MAX_BACKGROUND_POINTS = 1000
+MAX_ARROWS = 250
 PENALTY = 1e6  # the least that people return for "this design is no good"
 
 
@@ -121,6 +122,11 @@ def solutions_layer(it: Iteration, points: Array, drag: str = "") -> Layer:
     # A learned set is a continuum, which large dots would hide.
     size = float(np.clip(14 / len(points) ** 0.3, 1.3, 2.2 if it.part(Model) else 5))
     return Layer("solutions", "solutions", points, size=size, glide=True, drag=drag, extra=styling(it))
+
+
+def arrows_layer(points: Array, directions: Array) -> Layer:
+    heading = {"directions": thinned(directions, MAX_ARROWS)}
+    return Layer("arrows", "arrows", thinned(points, MAX_ARROWS), "muted", "Direction", glide=True, extra=heading)
 
 
 def marker_layer(point: Array, row: int | None = None) -> Layer:

@@ -11,6 +11,7 @@ from paretoscope.app.views.companions import companion_layers
 from paretoscope.app.views.look import (
     Look,
     Overlay,
+    arrows_layer,
     axis_label,
     extent,
     marker_layer,
@@ -142,8 +143,7 @@ def objective_scene(it: Iteration, look: Look, design: Design | None, note: str 
         )
     layers += _continuum_layers(it, look, columns)
     if "arrows" in look.layers and (directions := it.part(Directions)):
-        heading = {"directions": directions.objective[:, columns]}
-        layers.append(Layer("arrows", "arrows", points, "muted", "Direction", glide=True, extra=heading))
+        layers.append(arrows_layer(points, directions.objective[:, columns]))
     layers.append(solutions_layer(it, points))
     if "reference" in look.layers:
         drag = "explore.drag_reference" if flat and editable else ""

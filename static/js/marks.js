@@ -33,6 +33,29 @@ export function dot(ctx, shape, x, y, radius) {
   shape === "disc" ? ctx.fill() : ctx.stroke()
 }
 
+const speckled = document.createElement("canvas")
+
+// Marks of three by three pixels, written straight into an image: for thousands, that is many times as fast.
+// `paint(mark)` calls mark(rows, style, shape) for each kind of mark.
+export function speckle(ctx, { xs, ys }, { left, top, width, height }, paint) {
+  const picture = new ImageData(Math.max(1, Math.round(width)), Math.max(1, Math.round(height)))
+  const [pixels, row, sheet] = [new Uint32Array(picture.data.buffer), picture.width, speckled.getContext("2d")]
+  const [corners, sides] = [[-row - 1, -row + 1, row - 1, row + 1], [-row, -1, 1, row]]
+  paint((rows, style, shape) => {
+    sheet.fillStyle = style // reads back as #rrggbb
+    const tint = parseInt(`ff${sheet.fillStyle.slice(1).match(/../g).reverse().join("")}`, 16)
+    const offsets = { disc: [0, ...sides, ...corners], ring: sides, cross: [0, ...corners] }[shape]
+    for (const i of rows) {
+      const x = Math.round(xs[i] - left)
+      const y = Math.round(ys[i] - top)
+      if (x > 0 && x < row - 1) for (const offset of offsets) pixels[y * row + x + offset] = tint
+    }
+  })
+  Object.assign(speckled, { width: picture.width, height: picture.height })
+  sheet.putImageData(picture, 0, 0)
+  ctx.drawImage(speckled, left - 0.5, top - 0.5, picture.width, picture.height)
+}
+
 export function ink(ctx, style, width = 1) {
   ctx.fillStyle = ctx.strokeStyle = style
   ctx.lineWidth = width * scale()

@@ -1,6 +1,7 @@
 // What the browser adds between and behind frames: gliding, and trails.
 
 const MOST_MATCHED = 1200 // matching is quadratic
+const MOST_GLIDING = 2500
 const TRAIL_POINTS = 2400 // for all rows together
 const TRAIL_LIFE = 240 // frames
 const SMALL_STEP = 0.025 // of the axes
@@ -32,7 +33,7 @@ function nearestRows(old, fresh, width) {
 export function inherit(layer, before, { advanced, duration, shuffled }) {
   layer.shown = layer.points
   const [count, width] = layer.points.shape
-  if (!layer.glide || !before || !duration || before.points.length !== layer.points.length) return
+  if (!layer.glide || !before || !duration || count > MOST_GLIDING || before.points.length !== layer.points.length) return
   const anonymous = shuffled && ["solutions", "profiles"].includes(layer.kind)
   if (layer.points.every((value, i) => Object.is(value, before.points[i]))) layer.move = before.move
   else if ((advanced || before.move) && (!shuffled || count <= 4 || (anonymous && count <= MOST_MATCHED))) {

@@ -1,11 +1,12 @@
 // How each kind of layer in app/drawing.py is painted.
 // A painter gets the context, the layer, and the stage: {space, selection, hovered}.
 
-import { STANDINGS, dot, eachPath, ink, label, shortened, textWidth } from "#marks"
+import { STANDINGS, dot, eachPath, ink, label, shortened, speckle, textWidth } from "#marks"
 import { color, ramp, rgb, scale } from "#palette"
 import { paintPreferences } from "#preferences"
 
 const SHADES = 6
+const [MOST_PLAIN_DOTS, MOST_DOTS] = [800, 2500]
 
 function groupInk(ctx, layer, index, width) {
   const groups = layer.extra.groups
@@ -31,13 +32,16 @@ function solutions(ctx, layer, { space, selection, hovered }) {
   const { xs, ys, count, nearness } = space.project(layer.shown)
   const size = layer.size * Math.max(0.6 * scale(), Math.min(scale(), Math.min(space.box.width, space.box.height) / 220))
   const radius = (row) => size * (nearness ? 0.6 + 0.7 * nearness[row] : 1)
-  byLook(layer, (rows, style, shape) => {
+  const dots = (rows, style, shape) => {
     ink(ctx, style, layer.size > 2.5 ? 1.4 : 1)
     for (const row of rows) {
       if (nearness) ctx.globalAlpha = 0.4 + 0.6 * nearness[row]
       dot(ctx, shape, xs[row], ys[row], radius(row))
     }
-  })
+  }
+  // Whole pixels look as good only on an ordinary screen, and show no depth.
+  const plain = ctx instanceof CanvasRenderingContext2D && ctx.getTransform().a * scale() < 1.2 && !nearness
+  count > (plain ? MOST_PLAIN_DOTS : MOST_DOTS) ? speckle(ctx, { xs, ys }, space.box, (mark) => byLook(layer, mark)) : byLook(layer, dots)
   ctx.globalAlpha = 1
   ink(ctx, color("selected"), layer.size > 2.5 ? 2 : 1)
   for (const row of selection) dot(ctx, "ring", xs[row], ys[row], 1.3 * radius(row) + 2.5)
@@ -107,7 +111,7 @@ function arrows(ctx, layer, { space }) {
   const { xs, ys, count } = space.project(layer.shown)
   const length = (count > 40 ? 13 : 24) * scale()
   ink(ctx, color(layer.color))
-  for (let i = 0; i < count; i += Math.ceil(count / 250)) {
+  for (let i = 0; i < count; i++) {
     const [dx, dy] = space.direction(layer.extra.directions, i * space.dimensions)
     const [u, v] = [dx, dy].map((part) => (part * length) / Math.hypot(dx, dy))
     if (Number.isNaN(u + v + xs[i] + ys[i])) continue

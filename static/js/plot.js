@@ -60,8 +60,8 @@ export class Plot {
       return layer
     })
     const stills = (list) => list.filter((layer) => layer.still)
-    const [old, fresh] = [stills(this.layers), stills(layers)]
-    this.invalidate(old.length !== fresh.length || old.some((layer, i) => layer !== fresh[i]))
+    const differ = (a, b) => a.length !== b.length || a.some((layer, i) => layer !== b[i])
+    if (differ(this.layers, layers)) this.invalidate(differ(stills(this.layers), stills(layers)))
     const group = scene.group || this.name
     if (!sharedRanges.has(group)) sharedRanges.set(group, new Ranges())
     Object.assign(this, { scene, layers, ranges: sharedRanges.get(group) })

@@ -55,7 +55,9 @@ function motionSince(marks) {
     lastAdvance = performance.now()
   }
   const direct = jumped || shared.dragging || reducedMotion.matches
-  const duration = direct ? 0 : !marks.playing ? STEP_GLIDE_MS : interval > GLIDE_FROM_MS ? interval : 0
+  // Frames that skip iterations are late because something is busy, so only long gaps are worth the extra painting.
+  const least = marks.index - shared.index > 1 ? 2.5 * GLIDE_FROM_MS : GLIDE_FROM_MS
+  const duration = direct ? 0 : !marks.playing ? STEP_GLIDE_MS : interval > least ? interval : 0
   return { advanced, jumped, duration, shuffled: marks.shuffled }
 }
 

@@ -66,11 +66,11 @@ def browse():
         browser.session.close()
 
 
-def test_no_more_than_three_frames_wait_to_be_painted(browse):
+def test_no_more_than_four_frames_wait_to_be_painted(browse):
     browser = browse()
     browser.answer()
     browser.act("explore.play")
-    frames = [browser.next("frame") for _ in range(3)]
+    frames = [browser.next("frame") for _ in range(4)]
     assert browser.frames_until_quiet(acknowledge=False) == []
     browser.acknowledge(frames[-1])
     assert browser.next("frame")["marks"]["index"] > frames[0]["marks"]["index"]
