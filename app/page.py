@@ -1,6 +1,7 @@
 """Putting the page into a Bokeh document, and wiring that document to a session."""
 
 import asyncio
+import gc
 import threading
 from functools import cache, partial
 from pathlib import Path
@@ -41,6 +42,7 @@ def warm_up() -> None:
         board.scenes(playing=False)
         board.run.step()
 
+    gc.freeze()  # or each full collection would walk all of Panel and numba, and hold up every visitor
     threading.Thread(target=draw, name="paretoscope-warm-up", daemon=True).start()
 
 

@@ -191,8 +191,10 @@ class Session:
         if tab is None or not watched:
             return None
         started, cpu = time.monotonic(), time.thread_time()
-        working = tab.busy and started >= self._next_turn
-        if working:
+        if not tab.busy or started < self._next_turn:
+            self._draw_if_due(tab)  # the answer to an action does not wait in line
+            return max(0.0, self._next_turn - time.monotonic()) if tab.busy else None
+        with CROWD.turn():
             was_playing, survived = tab.playing, False
             with self._guard():
                 self._stale_plots |= tab.work(CROWD.work_slice)
@@ -200,14 +202,16 @@ class Session:
             tab.playing &= survived
             if tab.playing != was_playing:
                 self.refresh()
+            self._draw_if_due(tab)
+        # Counted from when the turn was due, so that waking a little late does not lower the frame rate.
+        due = max(self._next_turn, started - CROWD.frame_interval / 4)
+        self._next_turn = due + CROWD.turn_length(min(time.thread_time() - cpu, 0.1))
+        return max(0.0, self._next_turn - time.monotonic()) if tab.busy else None
+
+    def _draw_if_due(self, tab: Tab) -> None:
         if self._stale_plots and self.stream.ready:
             with self._guard():
                 self._draw(tab)
-        if working:
-            # Counted from when the turn was due, so that waking a little late does not lower the frame rate.
-            due = max(self._next_turn, started - CROWD.frame_interval / 4)
-            self._next_turn = due + CROWD.turn_length(min(time.thread_time() - cpu, 0.1))
-        return max(0.0, self._next_turn - time.monotonic()) if tab.busy else None
 
     def _draw(self, tab: Tab) -> None:
         everything, self._stale_plots, self._stale_panels = self._stale_panels, False, False
@@ -222,6 +226,6 @@ class Session:
             place = {} if tab.name == "explore" else {"tab": tab.name}
             rest["link"] = urlencode(place | tab.query() | {"v": LINK_VERSION}, safe=",[]")
         if everything or not tab.playing or time.monotonic() > self._next_live_panels:
-            self._next_live_panels = time.monotonic() + max(LIVE_PANEL_INTERVAL, 3 * CROWD.frame_interval)
+            self._next_live_panels = time.monotonic() + max(LIVE_PANEL_INTERVAL, 7 * CROWD.frame_interval)
             panels |= tab.live_panels()
         self.stream.frame(scenes, panels, marks=tab.marks() | {"playing": tab.playing, "pinged": self._pinged}, **rest)

@@ -44,6 +44,7 @@ class Client:
         await self.socket.read_message()  # the server's ACK: its session is ready
         self.listening = asyncio.create_task(self.listen())
         self.act("page.hello", search=self.search)
+        self.act("explore.speed", value=7)  # 60 iterations a second, so that every frame has something new
         await self.until(playing=False)
         return self
 
@@ -82,8 +83,8 @@ class Client:
         self.socket.close()
 
 
-async def join(url, count):
-    clients = [Client(url, f"{LINKS[seed % len(LINKS)]}&seed={seed}") for seed in range(count)]
+async def join(url, count, links=LINKS):
+    clients = [Client(url, f"{links[seed % len(links)]}&seed={seed}") for seed in range(count)]
     await asyncio.gather(*(client.open() for client in clients))
     await asyncio.gather(*(client.press("play") for client in clients))
     return clients
@@ -93,8 +94,8 @@ def footprint(process):
     return f"{process.memory_info().rss / 1e6:.0f} MB, {process.num_threads()} threads"
 
 
-async def lesson(url, process, count):
-    clients = await join(url, count)
+async def lesson(url, process, count, links):
+    clients = await join(url, count, links)
     await asyncio.sleep(3)
     before = np.array([client.frames for client in clients])
     await asyncio.sleep(SECONDS)
@@ -104,7 +105,8 @@ async def lesson(url, process, count):
         pauses.append(await client.press("pause"))
         await client.press("play")
     foreign = sum(f"seed={seed}&" not in link for seed, client in enumerate(clients) for link in client.links)
-    print(f"{count} playing: {rates.min():.1f} to {rates.max():.1f} frames a second each; {footprint(process)}")
+    print(f"{count} playing {len(links)} kind(s) of run")
+    print(f"  {rates.min():.1f} to {rates.max():.1f} frames a second each; {footprint(process)}")
     print(f"  Pause answers within {1000 * max(pauses):.0f} ms; frames of another's run: {foreign}")
     for client in clients:
         client.act("page.visibility", hidden=True)
@@ -113,6 +115,7 @@ async def lesson(url, process, count):
     await asyncio.sleep(3)
     print(f"  with all tabs hidden: {process.cpu_percent():.1f}% of a core")
     for client in clients:
+        client.act("leave")
         client.close()
 
 
@@ -131,8 +134,8 @@ async def main(server):
     print(f"After each kind of run has been used once: {footprint(process)}")
     await come_and_go(server.url, 10)
     print(f"After 100 more tabs: {footprint(process)}")
-    for count in (1, 30):
-        await lesson(server.url, process, count)
+    for count, links in ((1, LINKS[:1]), (30, LINKS[:1]), (30, LINKS)):
+        await lesson(server.url, process, count, links)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from paretoscope.app.crowd import CROWD
 from paretoscope.app.drawing import Scene
 from paretoscope.app.fragments import number
 from paretoscope.app.views.bezier import bezier_scene
@@ -30,7 +31,7 @@ from paretoscope.problems.problem import Array, Objective, Variable
 
 MAX_TOOLTIP_VARIABLES = 8
 FRAMES_REMEMBERED = 6
-CURVE_INTERVAL = 0.075
+CURVE_FRAMES = 6
 
 
 def _has(*kinds: type[parts.Part]) -> Callable[[Iteration], bool]:
@@ -156,7 +157,7 @@ class Board:
         """A curve that grows by a pixel or two needs no new picture in every frame."""
         if self._curve is None or not playing or time.monotonic() > self._curve[0]:
             scene = convergence_scene(self.run, self.gauge, self.measure[1], key)
-            self._curve = time.monotonic() + CURVE_INTERVAL, scene
+            self._curve = time.monotonic() + CURVE_FRAMES * CROWD.frame_interval, scene
         return self._curve[1]
 
     def marks(self) -> dict[str, Any]:

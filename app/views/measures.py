@@ -8,11 +8,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from paretoscope.app.crowd import CROWD
 from paretoscope.engine import Iteration
 from paretoscope.engine.indicators import hypervolume
 from paretoscope.problems.problem import Problem
 
-TIME_SHARE = 0.12  # of the time during play
+TIME_SHARE = 0.12  # of the time during play, for all visitors together
 PAUSED_SECONDS = 0.04  # for each frame while paused
 QUICK_SAMPLES = 1024  # rays for an estimated hypervolume on screen
 SMALLEST = 1e-13  # where a logarithmic axis ends
@@ -86,7 +87,7 @@ class Gauge:
 
     def begin_frame(self, playing: bool) -> None:
         now = time.perf_counter()
-        earned = min(self._credit + TIME_SHARE * (now - self._clock), 0.004)
+        earned = min(self._credit + TIME_SHARE / CROWD.players * (now - self._clock), 0.004)
         self._credit, self._clock, self.behind = earned if playing else PAUSED_SECONDS, now, False
 
     def value(self, it: Iteration, measure: Measure) -> float:

@@ -171,3 +171,23 @@ def test_what_the_browser_has_is_not_sent_again():
     (_, first_figures), (second, figures) = sent
     assert (first_figures, figures, second["panels"]) == (["plot"], [], {"count": "2"})
     assert [layer == "kept" for layer in second["plots"]["plot"]["layers"]] == [True, False]
+
+
+def test_a_turn_waits_for_the_one_before_it_unless_that_overruns(monkeypatch):
+    room, entered = crowd.Crowd(), threading.Event()
+
+    def follow():
+        with room.turn():
+            entered.set()
+
+    monkeypatch.setattr(crowd, "LONGEST_TURN", 600)
+    with room.turn():
+        threading.Thread(target=follow).start()
+        assert not entered.wait(0.1)
+    assert entered.wait(60)
+
+    entered.clear()
+    monkeypatch.setattr(crowd, "LONGEST_TURN", 0.01)
+    with room.turn():
+        threading.Thread(target=follow).start()
+        assert entered.wait(60)

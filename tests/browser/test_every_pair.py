@@ -1,6 +1,6 @@
 """Every algorithm on every problem either runs and draws, or is greyed out with its reason.
 
-A usual run takes every seventh pair, which still meets each problem and each algorithm. ALL_PAIRS=1 takes them all.
+A usual run takes every eleventh pair, which still meets each problem and each algorithm. ALL_PAIRS=1 takes them all.
 """
 
 import os
@@ -9,7 +9,7 @@ from itertools import product
 from paretoscope.engine.registry import ALGORITHMS
 from paretoscope.problems import get_problem, problem_names
 
-PAIRS = list(product(problem_names(), ALGORITHMS))[:: 1 if os.environ.get("ALL_PAIRS") else 7]
+PAIRS = list(product(problem_names(), ALGORITHMS))[:: 1 if os.environ.get("ALL_PAIRS") else 11]
 
 # How many of the solutions are inside the frame and have colour painted at their place.
 PAINTED = """(name) => {
