@@ -132,8 +132,9 @@ async def main(server):
     process = psutil.Process(server.process.pid)
     await come_and_go(server.url, 1)
     print(f"After each kind of run has been used once: {footprint(process)}")
-    await come_and_go(server.url, 10)
-    print(f"After 100 more tabs: {footprint(process)}")
+    for _ in range(2):
+        await come_and_go(server.url, 10)
+        print(f"After 100 more tabs: {footprint(process)}")
     for count, links in ((1, LINKS[:1]), (30, LINKS[:1]), (30, LINKS)):
         await lesson(server.url, process, count, links)
 
