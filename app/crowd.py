@@ -24,9 +24,6 @@ class Crowd:
         self._playing: set[int] = set()
         self._last_in_line: _Turn | None = None
 
-    def __len__(self) -> int:
-        return len(self._present)
-
     def admit(self, visitor: object) -> bool:
         with self._lock:
             if len(self._present) >= MAX_VISITORS:

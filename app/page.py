@@ -11,7 +11,7 @@ import panel as pn
 from bokeh.document import Document
 
 from paretoscope.app import internals
-from paretoscope.app.controller import Controller, Tab
+from paretoscope.app.controller import Tab
 from paretoscope.app.drawing import empty_figure
 from paretoscope.app.fragments import TEMPLATES
 from paretoscope.app.session import Offer, Session
@@ -46,7 +46,7 @@ def warm_up() -> None:
     threading.Thread(target=draw, name="paretoscope-warm-up", daemon=True).start()
 
 
-def open_page(document: Document, offer: Offer | None = None, kinds: list[type[Controller]] = CONTROLLERS) -> None:
+def open_page(document: Document, offer: Offer | None = None) -> None:
     loop = asyncio.get_running_loop()
     figures: set[str] = set()
     greeted = False
@@ -74,11 +74,11 @@ def open_page(document: Document, offer: Offer | None = None, kinds: list[type[C
         greeted = greeted or internals.send_without_delay(document) > 0
         session.receive(text)
 
-    session = Session(deliver, kinds, offer or Offer())
+    session = Session(deliver, CONTROLLERS, offer or Offer())
     document.config.reconnect_session = document.config.notify_connection_status = False  # the page says so itself
     document.title = "Paretoscope"
     document.template = TEMPLATES.get_template("page.html")
-    tabs = [kind.name for kind in kinds if issubclass(kind, Tab)]
+    tabs = [kind.name for kind in CONTROLLERS if issubclass(kind, Tab)]
     document.template_variables.update(katex=_katex_address(), bokeh_version=bokeh.__version__, tabs=tabs)
     document.template_variables.update(editor=EDITOR, limits={"run": MAX_RUN_BYTES, "front": MAX_FRONT_BYTES})
     add_figures(FIRST_FIGURES)

@@ -32,7 +32,6 @@ class Display(Controller):
 
     @action()
     def landscape(self, value: str) -> None:
-        self._board.switch("landscape", value != "none")
         self._board.look.landscape = "contours" if value == "contours" else "rank"
 
     @action()

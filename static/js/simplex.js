@@ -31,7 +31,7 @@ function spreadHandle(gaussian, middle, [x, y], objectives) {
   const stretch = Math.max(1, (NEAREST_HANDLE * scale()) / distance([x, y]))
   const at = [middle[0] + (x - middle[0]) * stretch, middle[1] + (y - middle[1]) * stretch]
   const scaled = (to) => gaussian.spreads.map((spread, k) => spread * (objectives.includes(k) ? distance(to) / distance(at) : 1))
-  return { at, from: middle, shape: objectives.length > 1 ? "ring" : "square", edit: (to) => ({ spreads: scaled(to) }) }
+  return { at, shape: objectives.length > 1 ? "ring" : "square", edit: (to) => ({ spreads: scaled(to) }) }
 }
 
 export class Segment {
