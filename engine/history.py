@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from copy import copy
-from dataclasses import dataclass, field, is_dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
@@ -68,9 +68,10 @@ def size_of(value: Any) -> int:
     """Roughly the bytes that a state or a snapshot holds."""
     if isinstance(value, np.ndarray):
         return value.nbytes + 128
-    if is_dataclass(value):
-        return sum(size_of(getattr(value, name)) for name in value.__dataclass_fields__ if name != "problem")
-    return sum(map(size_of, value)) if isinstance(value, list | tuple) else 32
+    if isinstance(value, list | tuple):
+        return sum(map(size_of, value))
+    fields = getattr(value, "__dataclass_fields__", None)
+    return 32 if fields is None else sum([size_of(getattr(value, name)) for name in fields if name != "problem"])
 
 
 class Thinned(Generic[Item]):

@@ -170,7 +170,11 @@ def hypervolume_gradient(F: ArrayLike, reference: ArrayLike) -> Array:
     array([[-1., -1.],
            [-2., -3.]])
     """
-    points, corner = _boxed(F, reference)
+    return own_gradient(*_boxed(F, reference))
+
+
+def own_gradient(points: Array, corner: Array) -> Array:
+    """`hypervolume_gradient` of an algorithm's own arrays, which need no checks."""
     if len(corner) == 2:
         return _gradient_2d(points, points[:, 0].argsort(), corner)
     if len(corner) != 3:

@@ -8,20 +8,19 @@ import time
 from collections.abc import Iterator
 from copy import copy, deepcopy
 from dataclasses import replace
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from paretoscope.engine.algorithms.base import Algorithm, Context
 from paretoscope.engine.algorithms.settings import values_of
-from paretoscope.engine.evaluation.evaluator import Evaluator, Ledger, Values
-from paretoscope.engine.evaluation.unwarping import in_users_units
+from paretoscope.engine.evaluation.evaluator import Evaluator, Ledger
 from paretoscope.engine.explaining.narrator import Narrator
 from paretoscope.engine.explaining.phases import Explanation
 from paretoscope.engine.history import Change, Checkpoint, Past, Start, close, settings_after
 from paretoscope.engine.iteration import Iteration
 from paretoscope.engine.parts import Curve
+from paretoscope.engine.snapshots import Snapshots
 from paretoscope.engine.steering.helm import Helm
 from paretoscope.problems.problem import Array, InputError, frozen, require_count
 
@@ -40,7 +39,7 @@ class Timeline:
         self.helm = Helm(self._context)
         self._recent: dict[int, Checkpoint] = {}  # the one before the last step, once steps tend to be abandoned
         self._archive: tuple[object, Iteration] | None = None
-        self._last_set: tuple[tuple[bytes, ...], tuple[Array, ...]] = (), ()
+        self._snapshots = Snapshots()
         self.state: Any = None
         self.method: Algorithm[Any] | None = None  # None while a frame is on show that has no state
         self._show_frame(past.frames.items[0])
@@ -100,7 +99,7 @@ class Timeline:
         """Frames and checkpoints never change, so both share them."""
         self.mend()
         twin = copy(self)
-        twin.past, twin.evaluate, twin._recent = self.past.copy(), evaluate, {}
+        twin.past, twin.evaluate, twin._recent, twin._snapshots = self.past.copy(), evaluate, {}, Snapshots()
         twin.state, evaluate.ledger = deepcopy(self.state), replace(self.evaluate.ledger)
         twin._context = replace(self._context, evaluate=evaluate, rng=deepcopy(self._context.rng))
         twin.helm = Helm(twin._context)
@@ -162,8 +161,8 @@ class Timeline:
         if self.index > past.furthest:
             past.furthest = self.index
             if past.frames.wants(self.index):
-                self._current = self._snapshot()
-                past.frames.add(self.index, replace(self._current, parts=()))
+                self._current = frame = self._snapshot()
+                past.frames.add(self.index, replace(frame, parts=()) if frame.parts else frame)
 
     # Starting
 
@@ -356,39 +355,6 @@ class Timeline:
         self.applied += 1
         self._torn = False
 
-    def _frozen_set(self, X: Array, values: Values) -> tuple[Array, ...]:
-        """X, F, the violations and the reference point for a snapshot. It shares the last one's, if they are the same.
-
-        Most iterations of a method that tries one point at a time change nothing, and would cost less than the copies.
-        """
-        factors, reference = self.evaluate.factors, self.evaluate.ledger.reference
-        assert reference is not None
-        source = (values.F.tobytes(), values.violation.tobytes(), X.tobytes(), factors.tobytes(), reference.tobytes())
-        if source != self._last_set[0]:
-            F = values.F / factors
-            if np.count_nonzero(values.violation):
-                F[np.isinf(values.violation)] = np.nan
-            F.setflags(write=False)
-            arrays = frozen(self.past.problem.decode(X)), F, frozen(values.violation), frozen(reference)
-            self._last_set = source, arrays
-        return self._last_set[1]
-
     def _snapshot(self) -> Iteration:
         assert self.method is not None
-        X, values, parts, readouts = self.helm.show(self.method, self.state)
-        problem, ledger = self.past.problem, self.evaluate.ledger
-        designs, F, violation, reference = self._frozen_set(X, values)
-        if problem.warped:
-            parts = tuple(in_users_units(part, problem, X) for part in parts)
-        return Iteration(
-            problem,
-            self.index,
-            self.evaluate.spent,
-            designs,
-            F,
-            violation,
-            reference,
-            ledger.failures,
-            MappingProxyType(dict(readouts)),
-            parts,
-        )
+        return self._snapshots.take(self.helm.show(self.method, self.state), self.index, self.evaluate)

@@ -154,6 +154,10 @@ class Problem:
         return frozen(np.clip(self.start[1], self.lower, self.upper)) if self.start else self.upper
 
     @cached_property
+    def start_widths(self) -> Array:
+        return frozen(self.start_upper - self.start_lower)
+
+    @cached_property
     def signs(self) -> Array:
         """Multiplying F by these makes every objective one to minimise."""
         return frozen([-1.0 if objective.maximize else 1.0 for objective in self.objectives])

@@ -174,7 +174,7 @@ class Lessons(Explore):
             scenes = {name: additions.without(scene, "marker") for name, scene in scenes.items()}
         if "hypervolume" not in step.layers and it.feasible.any():
             scenes["objective"] = replace(scenes["objective"], note="")  # it would explain what is not on show
-        if "landscape" in step.layers and np.ptp(it.problem.start_upper - it.problem.start_lower) == 0:
+        if "landscape" in step.layers and np.ptp(it.problem.start_widths) == 0:
             scenes["decision"] = replace(scenes["decision"], square=True)
         if "path" in step.layers:
             scenes["decision"] = additions.with_path(scenes["decision"], it, self.board.look.variables)

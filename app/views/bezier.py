@@ -14,7 +14,7 @@ MAX_NAMED = 6  # variables in the legend; more are told apart by hovering a hand
 
 def height_scale(problem: Problem) -> tuple[Array, Array]:
     """(offset, unit) for each variable: its own values if all share one range, else the share of its range."""
-    low, widths = problem.start_lower, problem.start_upper - problem.start_lower
+    low, widths = problem.start_lower, problem.start_widths
     if np.ptp(low) == 0 and np.ptp(widths) == 0:
         return np.zeros_like(low), np.ones_like(low)
     return low, np.where(widths > 0, widths, 1.0)

@@ -35,7 +35,7 @@ def pull_back_marks(x: Array, f: Array, J: Array, weights: Array, problem: Probl
     """One solution's direction −Σ wᵢ∇fᵢ, with its terms laid head to tail, and the same sum in objective space."""
     terms = -weights[:, None] * J
     corners = np.vstack([np.zeros_like(x), terms.cumsum(axis=0)])
-    widths = problem.start_upper - problem.start_lower
+    widths = problem.start_widths
     reach = (np.abs(corners) / np.where(widths > 0, widths, np.inf)).max()
     X = x + corners * (ARROW_SHARE / reach if reach > 0 else 0.0)
     F = f + ARROW_SHARE * np.vstack([np.zeros_like(f), np.diag(-weights).cumsum(axis=0)])

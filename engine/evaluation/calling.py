@@ -43,7 +43,7 @@ def attempt(function: Callable[[Array], Array], width: int, X: Array) -> tuple[A
 
 
 @kernel
-def _all_usable(Y: Array) -> bool:
+def all_usable(Y: Array) -> bool:
     """Compiled, because for a single point numpy's comparisons cost more than a cheap function does."""
     usable = 0
     for value in Y.flat:
@@ -54,7 +54,7 @@ def _all_usable(Y: Array) -> bool:
 
 def screened(X: Array, Y: Array, error: str) -> tuple[Array, str]:
     """The results with every failed row all NaN, and what went wrong in the first of them."""
-    if not _all_usable(Y):
+    if not all_usable(Y):
         usable = np.abs(Y) < MAX_VALUE
         first = usable.all(axis=1).argmin()
         error = f"{error or f'The result was {Y[first].tolist()}'} at x = {X[first].tolist()}"

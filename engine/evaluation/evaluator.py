@@ -1,6 +1,5 @@
 """The one door between an algorithm and its problem."""
 
-import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -12,6 +11,7 @@ import numpy as np
 from paretoscope.engine.evaluation.calling import (
     MAX_VALUE,
     Progress,
+    all_usable,
     attempt,
     collect,
     enter_result,
@@ -20,9 +20,9 @@ from paretoscope.engine.evaluation.calling import (
 )
 from paretoscope.engine.evaluation.differences import slopes, with_probes
 from paretoscope.engine.evaluation.logbook import Evaluation, Logbook
+from paretoscope.engine.evaluation.scaling import scaled, scaled_slopes, unscaled
 from paretoscope.engine.evaluation.survey import estimate_box, survey
 from paretoscope.engine.steering.warp import Warp
-from paretoscope.problems.compiled import kernel
 from paretoscope.problems.problem import Array, InputError, Problem
 
 CALIBRATION_POINTS = 16  # successful evaluations wanted before a reference point is estimated
@@ -67,14 +67,6 @@ class ResultsWanted(InputError):
             "gives the designs of the next iteration, and run.tell(X, F) takes their results."
         )
         self.designs = designs
-
-
-@kernel
-def _scale(F: Array, factors: Array) -> None:
-    """F *= factors. Setting up numpy's broadcast would cost more than a cheap function does."""
-    for row in range(len(F)):
-        for k in range(len(factors)):
-            F[row, k] *= factors[k]
 
 
 class Evaluator:
@@ -176,8 +168,8 @@ class Evaluator:
         return self.warp.bent(F * self.factors) if self.warp else F * self.factors
 
     def headings_to_user(self, F: Array, headings: Array) -> Array:
-        """Directions in objective space, which start at F, in the user's units and signs."""
-        return (headings / self.warp.slopes(self.warp.true(F)) if self.warp else headings) / self.factors
+        """Directions in objective space, which start at F (k, n_obj), in the user's units and signs."""
+        return unscaled(headings / self.warp.slopes(self.warp.true(F)) if self.warp else headings, self.factors)
 
     def __call__(self, X: Array) -> Values:
         """Evaluate the rows of X, and count them."""
@@ -223,11 +215,11 @@ class Evaluator:
         with np.errstate(all="ignore"):
             exact = self.problem.search_jacobian if analytic and self.problem.jacobian else None
             J = self._exact_slopes(exact, X, values) if exact else self._differences(X, values, step)
-            return J if math.isfinite(J.sum()) else np.where(np.isfinite(J), J, 0.0)
+        return J if all_usable(J) else np.where(np.isfinite(J), J, 0.0)
 
     def _exact_slopes(self, jacobian: Callable[[Array], Array], X: Array, values: Values) -> Array:
         full = jacobian(X)
-        J = full[:, : self._n_obj] * self.factors[:, None]
+        J = scaled_slopes(full, self.factors)
         if self.warp:
             J *= self.warp.slopes(self.warp.true(values.F))[..., None]
         if np.count_nonzero(values.violation):
@@ -314,8 +306,7 @@ class Evaluator:
 
     def _values(self, Y: Array, error: str) -> Values:
         if self._width == self._n_obj:
-            F, violation = Y.copy(), np.zeros(len(Y))
-            _scale(F, self.factors)
+            F, violation = scaled(Y, self.factors), np.zeros(len(Y))
         else:
             F, violation = Y[:, : self._n_obj] * self.factors, Y[:, self._n_obj :].clip(min=0).sum(axis=1)
         if error:

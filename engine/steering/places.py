@@ -102,5 +102,5 @@ def _landed(count: int, sites: Array, problem: Problem, rng: np.random.Generator
     again = X[len(sites) :]
     others = sites[rng.integers(len(sites), size=len(again))]
     again += MINGLING * rng.standard_normal((len(again), 1)) * (others - again)
-    again += JITTER * rng.standard_normal(again.shape) * (problem.start_upper - problem.start_lower)
+    again += JITTER * rng.standard_normal(again.shape) * problem.start_widths
     return X.clip(problem.lower, problem.upper)

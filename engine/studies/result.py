@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from paretoscope.engine.indicators import MAX_EXACT_OBJECTIVES
-from paretoscope.engine.run import Run
+from paretoscope.engine.run import Run, timeline_of
 from paretoscope.engine.studies.jobs import RELEASE, Job, Reading, algorithm_of, build_problem
 from paretoscope.engine.studies.measures import EVALUATIONS_TO_TARGET, HYPERVOLUME
 from paretoscope.problems.problem import InputError
@@ -68,6 +68,8 @@ def _perform(job: Job) -> Result:
         raise InputError(f"The worker has Paretoscope {RELEASE}, and the study {job.definition['release']}.")
     began = time.thread_time()
     run, target = _start(job.definition, job.seed), job.definition["target"]
+    # Thinning leaves at least half. More frames would only cost time: for a large network, a third of the run's.
+    timeline_of(run).past.frames.max_items = 2 * TRACE_POINTS
     last = math.inf if job.definition["iterations"] is None else job.definition["iterations"]
 
     def reached() -> bool:

@@ -1,4 +1,7 @@
-"""An iteration as a notebook shows it."""
+"""An iteration as a notebook shows it, and what it shares with the one before."""
+
+import moocore
+import pytest
 
 from paretoscope.engine import Run
 from paretoscope.problems import get_problem, parse_problem
@@ -31,3 +34,19 @@ def test_the_frame_has_a_named_column_for_everything():
 def test_a_problem_says_in_one_line_what_it_asks():
     assert repr(parse_problem(SHELF)) == "<Problem formula: min mass, max room over boards, depth; constraints: 1>"
     assert repr(get_problem("zdt1")) == "<Problem zdt1: min f1, min f2 over x1, …, x30 (30)>"
+
+
+def test_an_unchanged_set_shares_its_measures_and_a_changed_one_does_not():
+    run = Run(get_problem("verhoef1"), "mocops", population=8, adaptation="one-fifth")
+    before, shared = run.current, 0
+    for index in range(1, 200):
+        it = run.step()
+        shared += it.X is before.X and "hypervolume" in vars(it)
+        assert (it.index, it.evaluations) == (index, before.evaluations + 1)
+        assert it.readouts["Step size"] != before.readouts["Step size"]
+        if index % 50 == 0:
+            run.set(reference=it.reference + 1)
+            assert run.current.hypervolume > it.hypervolume
+        before = run.current
+        assert before.hypervolume == pytest.approx(moocore.hypervolume(before.F, ref=before.reference))
+    assert 50 < shared < 190

@@ -35,7 +35,7 @@ class Observations:
 
 
 def to_cube(problem: Problem, X: Array) -> Array:
-    width = problem.start_upper - problem.start_lower
+    width = problem.start_widths
     return np.asarray((X - problem.start_lower) / np.where(width > 0, width, 1))
 
 

@@ -10,6 +10,7 @@ from paretoscope.engine.algorithms.base import Algorithm, Context, Shown
 from paretoscope.engine.algorithms.evolution.variation import offspring
 from paretoscope.engine.algorithms.layout import Layout, Record, Size, solutions
 from paretoscope.engine.evaluation.evaluator import Values
+from paretoscope.problems.compiled import kernel
 from paretoscope.problems.problem import Array, Problem
 
 
@@ -70,11 +71,19 @@ def random_pairs(rows: int, count: int, rng: np.random.Generator) -> Array:
     return (rng.random((count, 2)) * rows).astype(np.int64)
 
 
+@kernel
+def _winners(drawn: Array, standing: Array) -> Array:
+    winners = np.empty(len(drawn), np.int64)
+    for match in range(len(drawn)):
+        first, second = drawn[match, 0], drawn[match, 1]
+        winners[match] = first if standing[first] <= standing[second] else second
+    return winners
+
+
 def tournaments(members: Solutions, standing: Array, count: int, rng: np.random.Generator) -> Mating:
     """Binary tournament selection: each parent had a standing at least as low as a random rival's."""
     drawn = random_pairs(len(standing), 2 * count, rng)
-    first, second = drawn.T
-    return Mating(members, np.where(standing[first] <= standing[second], first, second).reshape(count, 2), drawn)
+    return Mating(members, _winners(drawn, standing).reshape(count, 2), drawn)
 
 
 def _distribution_index(label: str, doc: str) -> Any:

@@ -72,7 +72,7 @@ class GenerationTeller:
         self.pairs = np.where(pairs < self.size, pairs, pairs + len(brood.X))  # as rows of the pool
         self.crossed = brood.crossed[: brood.bred] != pool.X[self.pairs[:, 0]]
         self.mutated = brood.crossed[: brood.bred] != brood.X[: brood.bred]
-        self.widths = np.maximum(problem.start_upper - problem.start_lower, 1e-300)
+        self.widths = np.maximum(problem.start_widths, 1e-300)
         self.child = 0  # the example
 
     def points(self, role: Role, label: str, rows: Array | list[int], *notes: str, dim: bool = False) -> Points:

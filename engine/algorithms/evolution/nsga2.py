@@ -16,7 +16,7 @@ from paretoscope.engine.algorithms.evolution.genetic import (
     tournaments,
 )
 from paretoscope.engine.algorithms.evolution.genetic_phases import GenerationTeller
-from paretoscope.engine.algorithms.evolution.sorting import crowding_distances, fronts, seated
+from paretoscope.engine.algorithms.evolution.sorting import crowded_order, crowding_distances, fronts, seated
 from paretoscope.engine.algorithms.layout import Ints, Layout, Record
 from paretoscope.problems.problem import Array, Problem
 
@@ -57,11 +57,8 @@ class Nsga2(GeneticAlgorithm[Ranked]):
     def survivors(self, state: Ranked, pool: Solutions, context: Context, brood: Brood | None = None) -> Solutions:
         front = fronts(pool.F, pool.violation)  # i_rank, less 1
         crowding = crowding_distances(pool.F, front)  # i_distance
-        # The crowded-comparison operator: i ≺ₙ j if i_rank < j_rank, or they are equal and i_distance > j_distance.
-        order = np.lexsort((-crowding, front))
+        order, places = crowded_order(front, crowding)
         rows = seated(order[: self.population], pool.F)
-        places = np.empty_like(order)
-        places[order] = np.arange(len(order))
         state.standing = places[rows]
         if brood and (narrator := context.narrator):
             nsga2_phases.tell(GenerationTeller(narrator, context.problem, brood, pool, rows), front, crowding)

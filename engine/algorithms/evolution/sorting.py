@@ -108,6 +108,31 @@ def _crowding_distances(F: Array, front: Array, orders: Array) -> Array:
     return distances
 
 
+def crowded_order(front: Array, crowding: Array) -> tuple[Array, Array]:
+    """The rows from best to worst, and each row's place among them. Equal rows go by number.
+
+    The crowded-comparison operator: i ≺ₙ j if i_rank < j_rank, or they are equal and i_distance > j_distance.
+    """
+    lack = -crowding
+    return _by_front(lack.argsort(), lack[:, None], front)
+
+
+@kernel
+def _by_front(by_room: Array, lack: Array, front: Array) -> tuple[Array, Array]:
+    """A counting sort, which keeps the order within each front."""
+    _settle_ties(by_room, lack, 0, 1)
+    next_place = np.zeros(2 * len(front) + 2, np.int64)
+    for own in front:
+        next_place[own + 1] += 1
+    next_place = next_place.cumsum()
+    order, places = np.empty_like(by_room), np.empty_like(by_room)
+    for row in by_room:
+        places[row] = next_place[front[row]]
+        order[places[row]] = row
+        next_place[front[row]] += 1
+    return order, places
+
+
 @kernel
 def squared_distance(A: Array, i: int, B: Array, j: int) -> float:
     total = 0.0

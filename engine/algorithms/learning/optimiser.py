@@ -23,6 +23,12 @@ def _update(quick: Array, average: Array, moment: Array, gradient: Array, rate: 
         average[i] += share * (quick[i] - average[i])
 
 
+@kernel
+def _blend(quick: Array, average: Array, shares: Array) -> Array:
+    """In one pass, where numpy makes three. The shares have the parameters' own precision."""
+    return np.asarray(shares[0] * quick + shares[1] * average)
+
+
 @dataclass
 class Optimiser:
     quick: Array  # z, the parameters that take the steps
@@ -37,7 +43,7 @@ class Optimiser:
 
     def probe(self) -> Array:
         """y = (1 − β₁)z + β₁x: the parameters at which the gradient is to be taken."""
-        return 0.1 * self.quick + 0.9 * self.average
+        return _blend(self.quick, self.average, np.array([0.1, 0.9], self.quick.dtype))
 
     def step(self, gradient: Array, profile: Profile, groups: RateGroups) -> None:
         """Each group is a range of the parameters, and a factor on their learning rate."""

@@ -39,7 +39,7 @@ def _opened_up(X: Array, context: Context) -> Array:
     Repeated points become random ones; and if the rest is still flat, so does every second point.
     """
     problem = context.problem
-    widths = problem.start_upper - problem.start_lower
+    widths = problem.start_widths
     if context.initial is None or not (free := widths > 0).any():
         return X
     repeated = np.ones(len(X), dtype=bool)

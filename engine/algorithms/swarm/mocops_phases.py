@@ -51,7 +51,7 @@ def tell(narrator: Narrator, context: Context, swarm: Particles, ideal: Array, p
         caption = "Its contribution is the region that it dominates and no other particle does."
         narrator.phase(PICKING, "Contribution", caption, covered, *share, particle, close_up=True)
 
-    widths = context.problem.start_upper - context.problem.start_lower
+    widths = context.problem.start_widths
     spread = Gaussians("guide", "Its steps, out to 2σ", X=x, spread=step * widths[None])
     caption = f"Its step is drawn from a normal distribution, with σ = {number(step)} of each variable's range."
     narrator.phase(PROPOSING, "Spread", caption, spread, particle, close_up=step < 0.02)

@@ -13,7 +13,7 @@ from paretoscope.engine.algorithms.layout import Floats, Layout, Record, solutio
 from paretoscope.engine.algorithms.swarm.mogo_phases import Bearings, tell
 from paretoscope.engine.algorithms.swarm.particles import ParticleMethod, Particles
 from paretoscope.engine.evaluation.evaluator import Values
-from paretoscope.engine.indicators import hypervolume_gradient
+from paretoscope.engine.indicators import own_gradient
 from paretoscope.engine.parts import Directions
 from paretoscope.problems.compiled import kernel
 from paretoscope.problems.problem import Array, InputError, Problem
@@ -106,6 +106,10 @@ def _numbers_per_particle(problem: Problem) -> int:
     return problem.n_var * (problem.n_obj if problem.jacobian else max(problem.n_obj, problem.n_var))
 
 
+def _slopes(X: Array, values: Values, context: Context) -> Array:
+    return context.evaluate.jacobian(X, values, DIFFERENCE_STEP * context.problem.start_widths)
+
+
 class Mogo(ParticleMethod[Climbers]):
     key = "mogo"
     title = "MOGO"
@@ -169,7 +173,7 @@ class Mogo(ParticleMethod[Climbers]):
         if context.initial is not None:
             self._part_twins(X, context)
         state = Climbers(X, *context.evaluate(X), jacobians=np.empty(0), headings=np.empty(0))
-        state.jacobians = self._slopes(state, context, slice(None))
+        state.jacobians = _slopes(X, state.values, context)
         self._aim(state, context)
         return state
 
@@ -190,7 +194,7 @@ class Mogo(ParticleMethod[Climbers]):
             bearings = Bearings(gradient, state.jacobians, state.headings, self.step_size, self.dominated)
             tell(narrator, context, state, Particles(X, F, violation), bearings)
         state.X, state.F, state.violation = X, F, violation
-        state.jacobians = self._slopes(state, context, slice(None))
+        state.jacobians = _slopes(X, state.values, context)
         self._aim(state, context)
 
     def show(self, state: Climbers, context: Context) -> Shown:
@@ -202,34 +206,30 @@ class Mogo(ParticleMethod[Climbers]):
             kept = self.resize(state, context)
             state.jacobians = state.jacobians[kept]
             if len(kept) < self.population:
-                added = self._slopes(state, context, slice(len(kept), None))
+                new = slice(len(kept), None)
+                added = _slopes(state.X[new], Values(state.F[new], state.violation[new]), context)
                 state.jacobians = np.concatenate([state.jacobians, added])
         self._aim(state, context)
 
     def move(self, state: Climbers, context: Context, index: int, x: Array) -> None:
         super().move(state, context, index, x)
-        state.jacobians[index] = self._slopes(state, context, slice(index, index + 1))[0]
+        state.jacobians[index] = _slopes(x[None], Values(state.F[[index]], state.violation[[index]]), context)[0]
         self._aim(state, context)
 
     def _part_twins(self, X: Array, context: Context) -> None:
         """Nothing in a step is random, so particles that start on one spot could stay together for ever."""
         problem, twins = context.problem, np.ones(len(X), dtype=bool)
         twins[np.unique(X, axis=0, return_index=True)[1]] = False
-        reach = self.step_size * (problem.start_upper - problem.start_lower)
+        reach = self.step_size * problem.start_widths
         low, high = np.maximum(X[twins] - reach, problem.lower), np.minimum(X[twins] + reach, problem.upper)
         X[twins] = context.rng.uniform(low, high)
-
-    def _slopes(self, state: Climbers, context: Context, rows: slice) -> Array:
-        widths = context.problem.start_upper - context.problem.start_lower
-        values = Values(state.F[rows], state.violation[rows])
-        return context.evaluate.jacobian(state.X[rows], values, DIFFERENCE_STEP * widths)
 
     def _gradient(self, state: Climbers, context: Context) -> Array:
         """g = ∂ΔHV(i)/∂f of each particle."""
         F = state.feasible_objectives if context.problem.constraints else state.F
-        return hypervolume_gradient(F, context.evaluate.reference)
+        return own_gradient(F, context.evaluate.reference)
 
     def _aim(self, state: Climbers, context: Context) -> None:
         problem, rule, gradient = context.problem, _RULE_NUMBERS[self.dominated], self._gradient(state, context)
-        box = (problem.lower, problem.upper, problem.start_upper - problem.start_lower)
+        box = (problem.lower, problem.upper, problem.start_widths)
         state.headings = _directions(state.X, state.jacobians, gradient, state.violation, box, rule, self.slide)

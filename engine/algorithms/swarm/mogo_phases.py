@@ -42,7 +42,7 @@ def _merits(gradient: Array, jacobians: Array) -> Array:
 def tell(narrator: Narrator, context: Context, old: Particles, new: Particles, bearings: Bearings) -> None:
     gradient, jacobians, headings, step, rule = bearings
     problem, reference = context.problem, context.evaluate.reference
-    widths, climbing = problem.start_upper - problem.start_lower, np.asarray(gradient.any(axis=1))
+    widths, climbing = problem.start_widths, np.asarray(gradient.any(axis=1))
     i = narrator.follow(old.X, int(np.where(old.violation > 0, -1, _merits(gradient, jacobians)).argmax()))
     x, f, example = old.X[i], old.F[i], Points("chosen", "The example", X=old.X[[i]], F=old.F[[i]])
 

@@ -103,7 +103,7 @@ class UsesGradients(param.Parameterized):
     def units(self, problem: Problem) -> Array:
         """The length of a step of size 1 in each variable."""
         if self._units is None:
-            widths = problem.start_upper - problem.start_lower
+            widths = problem.start_widths
             self._units = frozen(widths if self.scale_steps else np.full(len(widths), widths.mean()))
         return self._units
 

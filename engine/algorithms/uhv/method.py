@@ -163,7 +163,7 @@ class GomeaMethod(Algorithm[AnyEvolution]):
     def _regroup(self, state: AnyEvolution, context: Context, spans: Array) -> None:
         """Search anew around the individual on show, with the population's spread plus a share of the longest span."""
         problem, old = context.problem, state.pool.population
-        widths = problem.start_upper - problem.start_lower
+        widths = problem.start_widths
         reach = np.sqrt((np.divide(spans, widths, out=np.zeros_like(spans), where=widths > 0) ** 2).mean(axis=1)).max()
         # Without a floor, an edit of no length would leave a converged population with no spread at all.
         noise = context.rng.standard_normal(old.X.shape) * widths * max(SCATTER * reach, 1e-6)

@@ -17,7 +17,13 @@ from paretoscope.engine.algorithms.evolution.directions import even_weights, uni
 from paretoscope.engine.algorithms.evolution.hyperplane import extreme_rows, intercepts
 from paretoscope.engine.algorithms.evolution.moead import update_neighbours
 from paretoscope.engine.algorithms.evolution.nsga3 import niching
-from paretoscope.engine.algorithms.evolution.sorting import _settle_ties, crowding_distances, fronts, seated
+from paretoscope.engine.algorithms.evolution.sorting import (
+    _settle_ties,
+    crowded_order,
+    crowding_distances,
+    fronts,
+    seated,
+)
 from paretoscope.engine.algorithms.evolution.variation import offspring
 from paretoscope.engine.indicators import hypervolume
 from paretoscope.problems import from_pymoo, get_problem
@@ -62,6 +68,16 @@ def test_crowding_distances_worked_by_hand():
     F = np.array([[1, 60], [0, 100], [4, 0], [5, 200], [3, 50], [6, 150]], dtype=float)
     distances = crowding_distances(F, np.array([0, 0, 0, 1, 0, 1]))
     assert distances == pytest.approx([3 / 4 + 0.5, np.inf, np.inf, np.inf, 3 / 4 + 0.6, np.inf])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_crowded_order_is_by_front_then_room_then_row(seed):
+    rng = np.random.default_rng(seed)
+    F, violation = rng.integers(5, size=(60, 2)).astype(float), rng.integers(60, size=60) * (rng.random(60) < seed / 9)
+    front, crowding = fronts(F, violation.astype(float)), rng.choice([0, 0.5, 1, np.inf], 60)
+    order, places = crowded_order(front, crowding)
+    assert order.tolist() == sorted(range(60), key=lambda row: (front[row], -crowding[row], row))
+    assert order[places].tolist() == list(range(60))
 
 
 def test_survivors_keep_their_rows_and_newcomers_take_the_nearest_vacant_one():

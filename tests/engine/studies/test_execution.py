@@ -43,6 +43,13 @@ def test_a_result_is_that_of_the_plain_run_and_can_be_started_again(finish):
     assert np.array_equal(result.start().finish().X, last.X)
 
 
+def test_a_long_run_has_a_whole_trace(finish):
+    [result] = finish(study_of(replace(SETUP, max_evaluations=1650), seeds=1)).results.values()
+    gaps = np.diff(np.array(result.trace)[:, 0])
+    assert (len(gaps), gaps.sum()) == (49, 1650 - 8)
+    assert 0 < gaps.min() <= gaps.max() < 2 * gaps.mean()
+
+
 def test_a_run_stops_at_its_target(finish):
     run = Run(get_problem("verhoef1"), "mocops", population=8)
     target = run.step(40).hypervolume
