@@ -114,8 +114,12 @@ class Compare(PlayingTab):
             self.race.halt()
             raise
 
+    @property
+    def has_opened(self) -> bool:
+        return self._view is not None
+
     def keep(self, whole: bool) -> Kept:
-        if self._view is None:
+        if not self.has_opened:
             return {}
         race, view = self.race, self.view
         seen = {"parallel": view.in_parallel, "layers": dict(view.switched), "selection": view.selection.tolist()}

@@ -1,20 +1,12 @@
 """The controls of Explore that change how a run is seen, and never the run."""
 
-from typing import Any
-
 import numpy as np
 
 from paretoscope.app.explore.board import LAYERS, Board
 from paretoscope.app.explore.tab import Explore
 from paretoscope.app.server.controller import Controller, action
 from paretoscope.app.setups.setup import whole_number
-from paretoscope.app.views.look import MAX_RESAMPLE
 from paretoscope.app.views.surface import place_at
-from paretoscope.problems.problem import require_count
-
-
-def _share(value: Any) -> float:
-    return min(max(0.0, float(value)), 1.0)
 
 
 class Display(Controller):
@@ -48,18 +40,16 @@ class Display(Controller):
 
     @action()
     def resample(self, name: str, value: str) -> None:
-        count = whole_number("The number of points", value or 0)
-        require_count("The number of points", count, 0, MAX_RESAMPLE)
-        self._board.look.resample = count
+        self._board.look.resample_to(whole_number("The number of points", value or 0))
 
     @action("look")
     def navigate(self, value: str) -> None:
-        self._board.look.position = _share(value)
+        self._board.look.navigate(value)
         self._board.navigating = True
 
     @action("look")
     def importance(self, name: str, value: str) -> None:
-        self._board.look.importance[int(name)] = _share(value)
+        self._board.look.weigh(int(name), value)
         self._board.navigating = True
 
     @action("look")

@@ -10,7 +10,7 @@ from paretoscope.app.choose.choice import choice_from_json
 from paretoscope.app.explore.board import LAYERS, Board
 from paretoscope.app.server.controller import Kept, Visit
 from paretoscope.app.setups.setup import read_link
-from paretoscope.app.views.look import MAX_OVERLAYS, MAX_RESAMPLE, Look, Overlay
+from paretoscope.app.views.look import MAX_OVERLAYS, Look, Overlay
 from paretoscope.engine import Run
 from paretoscope.engine.copies import fork, rebuild, seeking
 from paretoscope.engine.pins import pins_from_json, pins_to_json
@@ -82,8 +82,10 @@ def kept_view(board: Board, whole: bool) -> Kept:
 def restore_view(board: Board, view: Kept, session: Visit) -> None:
     look, problem = board.look, board.run.problem
     restore_look(look, problem, view)
-    look.importance[:] = np.clip(np.array(view["importance"], float), 0, 1)
-    look.position, look.resample = min(max(0.0, view["position"]), 1.0), min(abs(int(view["resample"])), MAX_RESAMPLE)
+    for objective, importance in enumerate(view["importance"]):
+        look.weigh(objective, importance)
+    look.navigate(view["position"])
+    look.resample_to(view["resample"])
     look.belief = view["belief"] if view["belief"] in board.belief_styles else look.belief
     for layer in LAYERS.keys() & view["layers"].keys():
         board.switch(layer, bool(view["layers"][layer]))

@@ -49,6 +49,10 @@ class Explore(PlayingTab):
         self._stepped: Walk | None = None  # the last plain Step, of which only the gist is shown
 
     @property
+    def has_opened(self) -> bool:
+        return self._board is not None
+
+    @property
     def board(self) -> Board:
         if self._board is None:
             self.open({})

@@ -5,7 +5,7 @@ A controller answers the browser's actions, and says what to show.
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Literal, TypeVar
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 from paretoscope.app.server.inbox import Inbox, Message
 from paretoscope.app.server.offer import Offer
@@ -70,6 +70,11 @@ class Tab(Controller):
 
     def open(self, query: Mapping[str, str]) -> None:
         """Come to the front. `query` holds the link's parameters if the page opened here, and is empty otherwise."""
+
+    @property
+    def has_opened(self) -> bool:
+        """Until it has, it has no link and nothing to keep."""
+        return True
 
     def query(self) -> dict[str, str]:
         """The parameters of a link to what is set up here."""
@@ -151,6 +156,17 @@ class Visit:
     def link(self, tab: Tab) -> str:
         where = {} if tab.name == self._tabs[0] else {"tab": tab.name}
         return urlencode(where | tab.query() | {"v": LINK_VERSION}, safe=",[]")
+
+    def go_to_link(self, link: str) -> tuple[Tab, dict[str, str]]:
+        """Bring the link's tab to the front. Returns it, and the parameters to open it with."""
+        query = dict(parse_qsl(link.removeprefix("?")))
+        if query.pop("v", LINK_VERSION) != LINK_VERSION:
+            self.notice("This link is from a newer Paretoscope, so parts of it may be missing.")
+        name = query.pop("tab", self._tabs[0])
+        if name not in self._tabs:
+            self.notice(f"There is no tab {name[:40]!r}, so {self._tabs[0].capitalize()} opened instead.")
+            name = self._tabs[0]
+        return self.bring_forward(name), query
 
     def _own(self, kind: type[AnyController]) -> AnyController:
         if kind.name not in self._controllers:

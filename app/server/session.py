@@ -8,9 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
-from urllib.parse import parse_qsl
 
-from paretoscope.app.server.controller import LINK_VERSION, Controller, Kept, Tab, Visit, action
+from paretoscope.app.server.controller import Controller, Kept, Tab, Visit, action
 from paretoscope.app.server.crowd import CROWD
 from paretoscope.app.server.inbox import Message
 from paretoscope.app.server.offer import Offer
@@ -115,16 +114,9 @@ class Session(Visit):
         """Unless the block brings a tab to the front, the link does."""
         with self._guard():
             yield
-        if self.front is not None:
-            return
-        query = dict(parse_qsl(search.removeprefix("?")))
-        if query.pop("v", LINK_VERSION) != LINK_VERSION:
-            self.notice("This link is from a newer Paretoscope, so parts of it may be missing.")
-        name = query.pop("tab", self._tabs[0])
-        if name not in self._tabs:
-            self.notice(f"There is no tab {name[:40]!r}, so {self._tabs[0].capitalize()} opened instead.")
-            name = self._tabs[0]
-        self.show_tab(name, query)
+        if self.front is None:
+            tab, query = self.go_to_link(search)
+            tab.open(query)
 
     @action()
     def tab(self, value: str) -> None:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
-from urllib.parse import parse_qsl
 
 from paretoscope.app.server.controller import Controller, Kept, Tab, Visit, action
 from paretoscope.app.server.weight import holdings
@@ -58,10 +57,8 @@ class Undo(Controller):
     @action("replace")
     def revisit(self, link: str) -> None:
         """Back or Forward: the run that this link last stood for, as it was left, or else a new one."""
-        query = dict(parse_qsl(str(link)))
-        query.pop("v", None)
-        tab = self.session.bring_forward(query.pop("tab", ""))
-        if tab.keep(whole=False) and self.session.link(tab) == link:
+        tab, query = self.session.go_to_link(str(link))
+        if tab.has_opened and self.session.link(tab) == link:
             return
         moments = [each for each in (*self._future[tab.name], *self._past[tab.name]) if each.link == link]
         with self.change(tab):
@@ -87,9 +84,10 @@ class Undo(Controller):
             self._within = within
 
     def _now(self, tab: Tab) -> Moment | None:
-        """None before the tab has opened."""
+        if not tab.has_opened:
+            return None
         kept = tab.keep(whole=True)
-        return Moment(self.session.link(tab), kept, holdings(kept)) if kept else None
+        return Moment(self.session.link(tab), kept, holdings(kept))
 
     def _push(self, moments: list[Moment], moment: Moment) -> None:
         moments.append(moment)

@@ -10,7 +10,7 @@ from paretoscope.engine import Iteration
 from paretoscope.engine.algorithms.bezier.nets import Net
 from paretoscope.engine.evaluation.evaluator import attempt
 from paretoscope.engine.parts import Curve, Hyperplane, Model
-from paretoscope.problems.problem import Array, Objective, Problem, Variable
+from paretoscope.problems.problem import Array, Objective, Problem, Variable, require_count
 
 NON_DOMINATED, DOMINATED, INFEASIBLE, SKIPPED = range(4)  # as in paint.js
 MAX_BACKGROUND_POINTS = 1000
@@ -26,6 +26,10 @@ class Overlay:
 
     label: str
     F: Array
+
+
+def _share(value: Any) -> float:
+    return min(max(0.0, float(value)), 1.0)
 
 
 @dataclass
@@ -64,6 +68,16 @@ class Look:
 
     def pick_landscape(self, style: str) -> None:
         self.landscape = "contours" if style == "contours" else "rank"
+
+    def navigate(self, position: Any) -> None:
+        self.position = _share(position)
+
+    def weigh(self, objective: int, importance: Any) -> None:
+        self.importance[objective] = _share(importance)
+
+    def resample_to(self, count: int) -> None:
+        require_count("The number of points", count, 0, MAX_RESAMPLE)
+        self.resample = count
 
     def watch(self, plot: str, ranges: list[float]) -> None:
         """Note the ranges that a plot has settled on, for its landscape."""
