@@ -58,6 +58,8 @@ def _control(kind: type[Algorithm[Any]], name: str, setting: Any, problem: Probl
     if isinstance(setting, param.Number) and None not in setting.get_soft_bounds():
         low, high = setting.get_soft_bounds()
         return "slider", {"low": low, "high": high, "whole": isinstance(setting, param.Integer)}
+    if isinstance(setting, param.String):
+        return "passage", {}
     if name in getattr(kind, "variable_lists", ()):
         return "variables", {"names": [variable.name for variable in problem.variables]}
     return ("gaussians", {}) if name == "preferences" else ("text", {})

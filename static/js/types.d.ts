@@ -77,7 +77,7 @@ type LegendEntry = { label: string; kind: string; color?: string; shape?: string
 // The page's templates decide what kind of element a selector finds, so a look-up may be any kind of control.
 
 type Control = HTMLElement &
-  Pick<HTMLInputElement, "value" | "valueAsNumber" | "checked" | "disabled" | "files" | "form" | "type" | "name" | "min" | "max"> &
+  Pick<HTMLInputElement, "value" | "valueAsNumber" | "defaultValue" | "checked" | "disabled" | "files" | "form" | "type" | "name" | "min" | "max"> &
   Pick<HTMLTextAreaElement, "select" | "selectionStart" | "selectionEnd" | "setSelectionRange"> &
   Pick<HTMLDialogElement, "open" | "showModal" | "close"> &
   Pick<HTMLAnchorElement, "href">

@@ -128,3 +128,10 @@ def test_points_glide_between_slow_iterations(visit):
     before = tab.points("decision").ravel().tolist()
     start, end = tab.page.evaluate(glide)
     assert start == before != end
+
+
+def test_a_long_formula_fits_and_a_step_s_caption_hides_no_plot(visit):
+    tab = visit(problem="dtlz2", algorithm="nsga2").press("Step")
+    assert tab.page.locator("#problem-section .formulas").evaluate("(box) => box.scrollWidth <= box.clientWidth")
+    caption, plot = (tab.page.locator(each).bounding_box() for each in (".gist", '[data-plot="decision"]'))
+    assert caption["y"] + caption["height"] < plot["y"]

@@ -78,6 +78,19 @@ def test_learning_a_set_with_a_shared_variable_and_asking_it_for_designs(visit):
     assert light["displacement"] > stiff["displacement"]
 
 
+def test_a_written_relation_is_refused_mended_and_obeyed(visit):
+    tab = visit(problem="sine-set", algorithm="epsl", structure="formula")
+    field = tab.page.locator("#setting-field-equations")
+    assert "Such as x2 =" in field.inner_text()
+    tab.type("#setting-equations", "x2 = a*x9").page.locator("#setting-equations").blur()
+    tab.settle()
+    assert "x9 is none of the variables" in field.inner_text()
+    assert tab.page.input_value("#setting-equations") == "x2 = a*x9"
+    tab.type("#setting-equations", "x2 = 1 - x1").press("Step")
+    assert tab.points("decision").sum(axis=1) == pytest.approx(1)
+    assert "equations" not in tab.press("Undo").query  # Enter and then leaving the field are one change
+
+
 def test_more_importance_makes_one_of_three_objectives_better(visit):
     tab = visit(problem="dtlz2", algorithm="epsl").play_until(150)
     assert "learned" in tab.layers("objective")

@@ -60,11 +60,17 @@ def _right_side(tokens: Tokens, scope: Scope) -> int:
     return slot
 
 
+def _stem(name: str) -> str:
+    """What x1, X2 and x9 have in common, and x has not."""
+    return re.sub("[0-9]+$", "#", name.lower())
+
+
 def read_equations(text: str, problem: Problem) -> Equations:
     """Statements are parted by semicolons: `variable = expression`, or `constant = its starting value`."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"equations can have at most {MAX_LENGTH} characters.")
     columns = {variable.name: column for column, variable in enumerate(problem.variables)}
+    known = ", ".join(list(columns)[:10]) + (", …" if len(columns) > 10 else "")
     equations, given, statement = dict[str, str](), dict[str, float](), ""
     try:
         for statement in re.split("[;\n]", re.sub("#.*", "", text)):
@@ -76,7 +82,6 @@ def read_equations(text: str, problem: Problem) -> Equations:
             if name.text in columns:
                 equations[name.text] = statement
             elif any(other.text not in CONSTANTS for other in _names(statement)):
-                known = ", ".join(list(columns)[:10]) + (", …" if len(columns) > 10 else "")
                 raise name.error(f"{name.text} is none of the variables ({known}), and a constant starts at a number.")
             else:
                 slot = _right_side(tokens, numbers := Scope())
@@ -97,6 +102,12 @@ def read_equations(text: str, problem: Problem) -> Equations:
         raise InputError(f"In “{statement.strip()[:60]}”: {error.reason}") from None
     if unused := given.keys() - starts.keys():
         raise InputError(f"{min(unused)} is no variable of this problem, and no formula uses it as a constant.")
+    stems = set(map(_stem, columns))
+    if slip := next((name for name in starts if name not in given and _stem(name) in stems), None):
+        raise InputError(
+            f"{slip} is none of the variables ({known}), though it looks like one. "
+            f"If it is a constant, give it a starting value, as in “; {slip} = 1”."
+        )
     if len(starts) > MAX_CONSTANTS:
         raise InputError(f"equations can have at most {MAX_CONSTANTS} constants to learn, not {len(starts)}.")
     right_sides = [each.partition("=")[2].strip() for each in equations.values()]

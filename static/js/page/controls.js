@@ -22,6 +22,8 @@ function chosenValue(control) {
   return String(Math.min(high, Math.max(low, "whole" in control.dataset ? Math.round(value) : value)))
 }
 
+const send = (control) => act(control.dataset.action, { ...argumentsOf(control), value: chosenValue(control) })
+
 /** @type {(file: Blob & {name?: string}) => Promise<{name: string, content: string}>} */
 export function asBase64(file) {
   return new Promise((resolve, reject) => {
@@ -66,7 +68,14 @@ addEventListener("input", ({ target }) => {
 addEventListener("change", ({ target }) => {
   if (!target.dataset.action) return
   if (target.type === "file") upload(target)
-  else act(target.dataset.action, { ...argumentsOf(target), value: chosenValue(target) })
+  else if (!("enter" in target.dataset) || target.value !== target.defaultValue) send(target)
+})
+
+// Enter sends a text area with `data-enter`, as it does a field of one line. Leaving it then sends nothing more.
+addEventListener("keydown", (event) => {
+  if (event.key !== "Enter" || event.shiftKey || event.isComposing || !event.target.matches("[data-enter]")) return
+  event.preventDefault()
+  send(event.target)
 })
 
 addEventListener("submit", (event) => {
@@ -114,9 +123,23 @@ addEventListener("keydown", (event) => {
 // A button that was clicked lets go of the focus, or Space would press it again.
 addEventListener("click", (event) => event.detail && event.target.closest("button")?.blur())
 
+// A formula that is a little too long shrinks to fit, and a much longer one scrolls.
+const SMALLEST_FORMULA = 0.8
+const fitting = new ResizeObserver((changes) => {
+  for (const { target } of changes) {
+    const line = /** @type {HTMLElement} */ (target.firstElementChild)
+    if (!target.isConnected) fitting.unobserve(target)
+    else if (line?.offsetWidth) {
+      const scale = Math.min(1, Math.max(SMALLEST_FORMULA, (target.clientWidth - 1) / line.offsetWidth))
+      Object.assign(line.style, { scale, marginRight: `${(scale - 1) * line.offsetWidth}px` })
+    }
+  }
+})
+
 function typeset(region) {
   for (const formula of region.querySelectorAll("[data-math]:empty")) {
     window.katex?.render(formula.dataset.math, formula, { output: "mathml", throwOnError: false, strict: false })
+    if (formula.matches(".formulas > *")) fitting.observe(formula)
     // Browsers leave no room around the name of a function.
     for (const applied of [...formula.querySelectorAll("mo")].filter((sign) => sign.textContent === "\u2061")) {
       applied.previousElementSibling?.style.setProperty("margin", "0 0.17em")

@@ -45,6 +45,7 @@ function morphNode(node, fresh) {
     return
   }
   const { value, checked } = fresh
+  const refused = fresh.matches("[data-enter]:has(~ .error)") // a long text stays, to be mended
   const valueBefore = node.defaultValue
   for (const { name } of [...node.attributes]) {
     if (!fresh.hasAttribute(name) && !KEPT.has(name)) node.removeAttribute(name)
@@ -57,7 +58,7 @@ function morphNode(node, fresh) {
     const typing = node === document.activeElement && node.matches("textarea, [type=text], [type=number]")
     // A field of a form is the user's until it is sent, or until the server gives it a new value.
     const unsent = node.form && !node.dataset.action && valueBefore !== undefined && valueBefore === node.defaultValue
-    if (node.value !== value && !typing && !unsent) node.value = value
+    if (node.value !== value && !typing && !unsent && !refused) node.value = value
     if (node.checked !== checked) node.checked = checked
   }
 }

@@ -66,6 +66,8 @@ def test_formulas_without_constants_or_values_stay_within_the_bounds(formula):
         ("a2 = c*a1; a4 = a2", "a2 has a formula"),
         ("a2 = a1; a2 = a3", "a2 is given twice"),
         ("a2 = c*a1; k = 2", "no formula uses it"),
+        ("a2 = c*a9", "a9 is none of the variables .* though it looks like one"),
+        ("a2 = c*A3", "A3 is none of the variables"),
         ("a2 = __import__('os')", "has no meaning here"),
         ("a2 = " + "+".join(f"c{i}" for i in range(13)), "at most 12 constants"),
         ("a2 = a1" + "+1" * 300, "at most 500 characters"),
@@ -75,6 +77,11 @@ def test_formulas_without_constants_or_values_stay_within_the_bounds(formula):
 def test_a_mistake_gets_a_sentence(formula, message):
     with pytest.raises(InputError, match=message):
         Run(get_problem("re21"), "epsl", structure="formula", equations=formula)
+
+
+def test_a_starting_value_makes_a_constant_of_a_name_like_a_variable_s():
+    run = Run(get_problem("re21"), "epsl", structure="formula", equations="a2 = a0 + a*a1; a0 = 2")
+    assert run.current.part(Model).structure[1:] == ("a0 = 2", "a = 1")
 
 
 def test_a_link_or_a_flag_keeps_the_text_as_typed():
