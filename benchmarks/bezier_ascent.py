@@ -54,8 +54,10 @@ def main():
         settings, budget = (TUNED_ON | OTHERS)[name]
         problem = get_problem(name, **SIZES.get(name, {}))
         ours, p = volumes(problem, "bezier-ascent", budget, options.seeds, settings), settings["set_size"]
-        rival = ("nsga3", {"population": p}) if problem.n_obj == 3 else ("bezea", {"set_size": p})
-        theirs = np.nan if options.no_rivals else np.median(volumes(problem, rival[0], budget, options.seeds, rival[1]))
+        beziers = [("bezea", {"set_size": p, "approach": approach}) for approach in (False, True)]
+        rivals = [] if options.no_rivals else [("nsga3", {"population": p})] if problem.n_obj == 3 else beziers
+        medians = [np.median(volumes(problem, rival, budget, options.seeds, own)) for rival, own in rivals]
+        theirs = max(medians, default=np.nan)
         shape = "triangle" if problem.n_obj == 3 else "5 pieces" if "pieces" in settings else "curve"
         digits = 7 if name == "bi-sphere" else 5  # its mark of 120.79 lies just below the best possible, 120.7934
         cells = f"{np.median(ours):.{digits}g} ({ours.min():.{digits}g}) | {theirs:.5g}"

@@ -10,7 +10,7 @@ from paretoscope.app.views.drawing import Axis, Layer, Scene, ellipses, separate
 from paretoscope.app.views.look import Look, arrows_layer, axis_label, extent, marker_layer, solutions_layer
 from paretoscope.app.views.navigator import Design
 from paretoscope.app.views.scales import logarithmic
-from paretoscope.app.views.surface import surface_in_decision_space
+from paretoscope.app.views.surface import painted_last, surface_in_decision_space
 from paretoscope.engine import Iteration
 from paretoscope.engine.algorithms.bezier.nets import Surface
 from paretoscope.engine.parts import Curve, Directions, Distributions, Model, bernstein
@@ -124,5 +124,6 @@ def decision_scene(it: Iteration, look: Look, design: Design | None, movable: st
     if problem.n_var == 1:  # the variable is on both axes, and an unseen, vast second one makes that a number line
         axes = (axes[0], Axis.around("", problem.lower[0], problem.upper[0], 1e4, visible=False))
     watch = "display.viewport" if landscape.has_landscape(problem) else ""
+    layers.sort(key=painted_last)
     trails, scales = "trails" in look.layers, logarithmic(problem, columns)
     return Scene(f"{look.version} {columns}", axes, layers, trails=trails, watch=watch, logarithmic=scales)

@@ -3,6 +3,7 @@
 import base64
 import json
 import math
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,11 @@ def number(value: float | None, digits: int = 5) -> str:
     if 10**digits <= abs(value) < 1e9:
         return f"{value:,.0f}".replace("-", "−")
     return f"{value + 0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e").replace("-", "−")
+
+
+def telling_digits(values: Collection[float]) -> int:
+    """The fewest digits, from 3 to 6, at which as many of the values read differently as at 6."""
+    return max(range(3, 7), key=lambda digits: len({number(value, digits) for value in values}))
 
 
 def numbers(values: Any) -> str:
@@ -67,6 +73,7 @@ TEMPLATES = jinja2.Environment(
 )
 TEMPLATES.filters |= {"number": number, "numbers": numbers, "count": "{:,}".format, "breakable": breakable}
 TEMPLATES.globals |= {"logo": logo, "styles": styles, "import_map": import_map, "log10": math.log10}
+TEMPLATES.filters["telling_digits"] = telling_digits
 
 
 def render(template: str, /, **values: Any) -> str:

@@ -20,7 +20,7 @@ from paretoscope.app.views.look import (
 )
 from paretoscope.app.views.navigator import Design
 from paretoscope.app.views.shading import dominated_region, exclusive_region
-from paretoscope.app.views.surface import surface_in_objective_space
+from paretoscope.app.views.surface import painted_last, surface_in_objective_space
 from paretoscope.app.views.warp import warp_layers
 from paretoscope.engine import Iteration
 from paretoscope.engine.algorithms.bezier.nets import Surface, lattice_faces
@@ -170,5 +170,6 @@ def objective_scene(it: Iteration, look: Look, design: Design | None, note: str 
         layers.append(Layer("reference", "points", corner, "accent", "Reference", 5.5, shape="square", drag=drag))
     if design:
         layers.append(marker_layer(design.f[columns], design.row))
+    layers.sort(key=painted_last)
     watch = "display.viewport" if landscape.has_landscape(problem) else ""
     return Scene(f"{look.version} {columns}", axes, layers, note, "trails" in look.layers, watch=watch)

@@ -35,6 +35,11 @@ def _corner_names(points: Array) -> Layer:
     return Layer("corners", "notes", points, size=13, extra={"texts": list(CORNER_NAMES)})
 
 
+def painted_last(layer: Layer) -> bool:
+    """Points crowd at the corners, and would cover their names."""
+    return layer.id == "corners"
+
+
 def surface_in_decision_space(surface: Surface, columns: list[int]) -> list[Layer]:
     faces = surface.at(MESH)[:, columns][lattice_faces(DIVISIONS)]
     return [

@@ -1,4 +1,4 @@
-"""Four of the RE problems. Each keeps one scale, so that designs can be compared, until one outgrows the sheet."""
+"""Five of the RE problems. Each keeps one scale, so that designs can be compared, until one outgrows the sheet."""
 
 import math
 
@@ -125,4 +125,30 @@ def welded_beam(design: Array) -> str:
     return sheet.svg()
 
 
-PICTURES = {"re21": truss, "re23": pressure_vessel, "re25": coil_spring, "re32": welded_beam}
+def disc_brake(design: Array) -> str:
+    inner, outer, force, surfaces = design
+    sheet, scale, y = DrawingSheet(), 0.54, 85.0
+    middle, width = (outer + inner) / 2 * scale, max(outer - inner, 0) * scale
+    # The face: one ring.
+    sheet.add("circle", cx=66, cy=y, r=middle, fill="none", stroke=STEEL, stroke_width=width)
+    sheet.add("circle", cx=66, cy=y, r=inner * scale, fill="none", stroke=INK, stroke_width=0.6)
+    # In section: plates take turns, and rub where two meet. A last one that is thinner stands for a fraction.
+    wall, plate = 138.0, 3.2
+    sheet.wall(wall, 22, 148)
+    for number in range(math.ceil(surfaces) + 1):
+        thickness = plate * min(surfaces + 1 - number, 1)
+        for side in (-1, 1):
+            fill = WELD if number % 2 else STEEL
+            sheet.box(wall + number * plate + thickness / 2, y + side * middle, thickness, width, fill)
+    end = wall + (surfaces + 1) * plate + 1
+    for side in (-1, 1):
+        sheet.force((end + force / 100, y + side * middle), (end, y + side * middle))
+    sheet.text(WIDTH - 6, y, f"{force:,.0f} N", FORCE, "end")
+    sheet.text(6, 11, f"radii {inner:.0f} to {outer:.0f}", INK, "start")
+    sheet.text(WIDTH - 6, 11, f"{surfaces:.1f} surfaces", INK, "end")
+    sheet.ruler(scale, "mm")
+    sheet.remark("face and section" if width else "no ring is left")
+    return sheet.svg()
+
+
+PICTURES = {"re21": truss, "re23": pressure_vessel, "re25": coil_spring, "re32": welded_beam, "re33": disc_brake}

@@ -12,7 +12,7 @@ from paretoscope.problems.pictures.engineering import truss_displacements
 from paretoscope.problems.pictures.sheet import HEIGHT, PALE, STEEL, WELD, WIDTH
 
 CAN = parse_problem(Path(__file__).parents[2] / "examples" / "can.txt")
-DRAWN = [*map(get_problem, ("re21", "re23", "re25", "re32")), CAN, parse_problem(EXAMPLES["A drinks can"])]
+DRAWN = [*map(get_problem, ("re21", "re23", "re25", "re32", "re33")), CAN, parse_problem(EXAMPLES["A drinks can"])]
 
 
 def shapes(problem, x, tag, /, **wanted):
@@ -43,6 +43,7 @@ def test_lengths_agree_with_the_ruler():
         assert inside == pytest.approx([length + 2 * radius, 2 * radius], rel=1e-3)
     assert size(get_problem("re32"), [0.5, 4, 8, 2], PALE) == pytest.approx([4 + 14, 8])
     assert size(get_problem("re32"), [0.5, 4, 8, 2], WELD) == pytest.approx([4, 8 + 2 * 0.5])
+    assert size(get_problem("re33"), [60, 90, 2000, 12], STEEL)[1] == pytest.approx(90 - 60)
     spring, x = get_problem("re25"), [9, 1.2, 0.283]
     coils = shapes(spring, x, "polyline", stroke=STEEL)
     wire = float(coils[0].get("stroke-width"))

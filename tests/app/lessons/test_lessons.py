@@ -431,12 +431,17 @@ def test_lesson_bezier_surface(student):
     it = student.played(name, 3)
     assert it.F.max(axis=0).min() > 0.9
     assert it.front_distance < 0.02
-    student.go(name, 4)
+    it = student.go(name, 4)
+    assert it.non_dominated.sum() >= 24
+    assert it.F[it.F[:, 0].argmin(), 2] > 0 == it.F[:, 2].min()
     assert student.layers("bezier")["marker"].drag == "display.glide"
     before = student.tab.board.inspected().x
     student.display.glide(0, 0.1, 0.05, done=True)
     assert not np.allclose(student.tab.board.inspected().x, before)
-    assert student.played(name, 5).igd_plus > 0.1
+    first, it = student.go(name, 5), student.play()
+    assert np.ptp(it.F[:, 1]) > 3 * np.ptp(first.F[:, 1])
+    assert it.non_dominated.sum() >= 7
+    assert it.front_distance > 0.1
 
 
 def test_every_lesson_has_its_test_above_and_one_thing_to_try():

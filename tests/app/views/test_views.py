@@ -5,6 +5,7 @@ import pytest
 
 from paretoscope.app.explore.selection import followed
 from paretoscope.app.views import landscape
+from paretoscope.app.views.fragments import telling_digits
 from paretoscope.app.views.look import extent
 from paretoscope.app.views.shading import dominated_region, exclusive_region
 from paretoscope.engine import Run
@@ -48,3 +49,8 @@ def test_the_landscape_is_darkest_along_the_efficient_set():
     upward = pixels[250:, 250].astype(int)
     assert upward[0] == pixels.max() > upward[-1]
     assert (np.diff(upward) <= 0).all()
+
+
+def test_bars_get_the_digits_that_tell_them_apart():
+    cases = [[1, 2], [0.72515, 0.72543, 0.72543], [0.5, 0.500001], [0.5, 0.5 + 1e-12], []]
+    assert list(map(telling_digits, cases)) == [3, 4, 6, 3, 3]
