@@ -318,7 +318,7 @@ class Timeline:
         return self.applied < len(log) and log[self.applied].index == self.index
 
     def _catch_up(self) -> None:
-        while self._is_behind() and self.method is not None:
+        while self.past.log and self._is_behind() and self.method is not None:
             self._apply_next()
 
     def _apply_next(self) -> None:

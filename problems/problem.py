@@ -179,7 +179,7 @@ class Problem:
 
     def decode(self, X: Array) -> Array:
         """The designs that an algorithm's search points (..., n_var) stand for. Not to be applied twice."""
-        return self.rounded(self.unwarped(X))
+        return self.rounded(self.unwarped(X)) if self.warped or self.discrete else X
 
     def unwarped(self, X: Array) -> Array:
         """Search points in the user's units, but not rounded: for what lies between designs, such as a curve."""

@@ -93,6 +93,7 @@ class Evaluator:
         # While preferences steer, algorithms see warped objectives, and the relay stands in for `unbent`.
         self.warp: Warp | None = None
         self.relay: Callable[[Array], Values] | None = None
+        self._scaled: tuple[Array | None, Array | None, Array] = None, None, np.empty(0)
         self._n_obj = problem.n_obj
         self._width = problem.n_obj + len(problem.constraints)
 
@@ -152,8 +153,12 @@ class Evaluator:
     @property
     def reference(self) -> Array:
         """The reference point, in the algorithm's units."""
-        assert self.ledger.reference is not None
-        return self.warp.reference if self.warp else self.ledger.reference * self.factors
+        if self.warp:
+            return self.warp.reference
+        point, factors = self.ledger.reference, self.factors
+        if self._scaled[0] is not point or self._scaled[1] is not factors:  # each is replaced, and never changed
+            self._scaled = point, factors, np.asarray(point) * factors
+        return self._scaled[2]
 
     @property
     def latest_constraints(self) -> Array:
