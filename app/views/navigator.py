@@ -33,7 +33,7 @@ def _evaluated(problem: Problem, x: Array, place: str) -> Design:
 def navigated(it: Iteration, look: Look, among: Array | None = None) -> Design | None:
     """None if no solution is feasible. It steps through the rows of the mask `among`, if any is on the front."""
     if surface := it.part(Surface):
-        place = ":".join(f"{100 * weight:.0f}" for weight in place_of(look))
+        place = "/".join(f"{100 * weight:.0f}" for weight in place_of(look)) + "%"
         return _evaluated(it.problem, surface.at(place_of(look))[0], place)
     if curve := it.part(Curve):
         return _evaluated(it.problem, curve.at(look.position)[0], f"t = {look.position:.2f}")

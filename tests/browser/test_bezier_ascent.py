@@ -18,7 +18,7 @@ def test_the_handle_glides_over_the_surface_with_the_picture_and_a_control_point
     assert tab.settle().points("decision", "marker")[0] == pytest.approx(X[row], abs=0.02 * np.ptp(X, axis=0).max())
 
     tab.drag(tab.pixel("bezier", places[row]), tab.pixel("bezier", (1.08, -0.1)))  # beyond corner B
-    assert "0:100:0" in tab.page.inner_text("#inspector-head")
+    assert "0/100/0%" in tab.page.inner_text("#inspector-head")
 
     handles = tab.points("decision", "handles")
     target = (X.mean(axis=0) + handles[0]) / 2

@@ -135,3 +135,13 @@ def test_a_long_formula_fits_and_a_step_s_caption_hides_no_plot(visit):
     assert tab.page.locator("#problem-section .formulas").evaluate("(box) => box.scrollWidth <= box.clientWidth")
     caption, plot = (tab.page.locator(each).bounding_box() for each in (".gist", '[data-plot="decision"]'))
     assert caption["y"] + caption["height"] < plot["y"]
+
+
+def test_even_a_short_axis_has_two_ticks(visit):
+    ticks = """([low, high]) => {
+        const { ticker } = paretoscope.plots.get("objective").view.model.left[0]
+        return ticker.get_ticks_no_defaults(low, high, 0, 2).major
+    }"""
+    page = visit().page
+    assert page.evaluate(ticks, [0.03, 0.93]) == pytest.approx([0.2, 0.4, 0.6, 0.8])
+    assert page.evaluate(ticks, [-0.05, 1.05]) == pytest.approx([0, 0.5, 1])

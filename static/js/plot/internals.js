@@ -14,6 +14,18 @@ let bokehDocument = null
 
 const make = (type, values = {}) => new (Bokeh.require("base").default_resolver.get(type))(values)
 
+// One tick gives no scale, and on a short axis Bokeh's rounded interval can leave no more.
+function makeTicker() {
+  const ticker = make("BasicTicker", { desired_num_ticks: 5, num_minor_ticks: 0 })
+  const rounded = ticker.get_interval.bind(ticker)
+  ticker.get_interval = (low, high, wanted) => {
+    const interval = rounded(low, high, wanted)
+    const enough = Math.floor(high / interval) > Math.ceil(low / interval)
+    return enough || wanted > 4 ? interval : ticker.get_interval(low, high, wanted + 1)
+  }
+  return ticker
+}
+
 // Bokeh's share of a plot: axes, grid and layout. It is built offstage, and then moves to its `data-plot`.
 /** @type {(name: string) => Promise<any>} */
 export async function figureView(name) {
@@ -26,7 +38,7 @@ export async function figureView(name) {
   const owner = await bokehDocument
   const figure = make("Plot", { name, x_range: make("Range1d"), y_range: make("Range1d"), sizing_mode: "stretch_both", toolbar_location: null })
   for (const [dimension, side] of ["below", "left"].entries()) {
-    const ticker = make("BasicTicker", { desired_num_ticks: 5, num_minor_ticks: 0 })
+    const ticker = makeTicker()
     const formatter = make("CustomJSTickFormatter", { code: "return paretoscope.tickLabel(tick, ticks, ticker.tags[0])", args: { ticker } })
     figure.add_layout(make("LinearAxis", { ticker, formatter }), side)
     figure.add_layout(make("Grid", { dimension, ticker }))
