@@ -104,4 +104,6 @@ def study(full: bool) -> Study:
         line = WFG["BezEA, q = 2"]
         shrunk = {"Ours: q = 2 with shrinkage": line._replace(settings={**line.settings, "shrinkage": True})}
         tables.append(wfg_table("shrinkage", "WFG, with a shrunk covariance", shrunk, full))
+        others = {label: method for label, method in WFG.items() if method.algorithm != "bezea"}
+        tables.append(wfg_table("tenth", "WFG, with a tenth of the paper's budget", others, full, 10**6))
     return Study("BezEA (Maree, Alderliesten and Bosman, 2020)", tables)

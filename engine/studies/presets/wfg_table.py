@@ -16,8 +16,8 @@ class Method(NamedTuple):
     deviations: Sequence[float] = ()
 
 
-def wfg_table(name: str, title: str, methods: Mapping[str, Method], full: bool) -> StudyTable:
-    budget = 10_000_000 if full else 100_000
+def wfg_table(name: str, title: str, methods: Mapping[str, Method], full: bool, budget: int = 10**7) -> StudyTable:
+    budget = budget if full else budget // 100
     cells = []
     for i in range(9):
         for label, (algorithm, settings, means, deviations) in methods.items():
