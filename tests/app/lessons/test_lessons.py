@@ -422,12 +422,12 @@ def test_lesson_choosing(student):
 def test_lesson_bezier_surface(student):
     name = "bezier-surface"
     assert opened_at(student, name, 1).phase.title == "Share"
-    assert not student.played(name, 2).non_dominated.all()
+    assert student.played(name, 2).non_dominated.mean() < 0.75
     student.go(name, 2)
     student.set("pieces", 5)
     it = student.play()
     assert set(np.digitize(it.F[it.non_dominated, 0], [0.15, 0.35, 0.55, 0.75])) == set(range(5))
-    assert it.non_dominated.sum() >= 18
+    assert it.non_dominated.mean() >= 0.9
     it = student.played(name, 3)
     assert it.F.max(axis=0).min() > 0.9
     assert it.front_distance < 0.02
