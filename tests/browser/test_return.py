@@ -127,6 +127,20 @@ def test_back_and_forward_step_through_set_ups_and_a_duplicate_is_a_copy(visit):
     assert standing(tab.settle()) == second
 
 
+def test_a_tab_duplicated_just_after_its_address_changed_is_a_copy(visit):
+    tab = visit(algorithm="nsga2", population=12)
+    assert tab.press("Step").query["problem"] != "verhoef2"
+    tab.choose("select[data-action='explore.problem']", "verhoef2")
+    tab.page.wait_for_timeout(1200)  # the run is stored a second after a change, and the address with it
+    tab.page.go_back()
+    tab.settle()
+    with tab.page.expect_popup() as opened:
+        tab.page.evaluate("void open(location.href)")
+    opened.value.wait_for_function("window.paretoscope?.tally.frames > 0")
+    assert opened.value.evaluate("paretoscope.shared.index") == 1
+    opened.value.close()
+
+
 def test_a_follower_sees_the_teacher_looks_around_cannot_steer_and_takes_a_copy(visit):
     teacher = visit(population=12)
     teacher.press("Step").press("Share").press("Start a live link")

@@ -1,5 +1,6 @@
 // The address bar: it holds a link to the set-up, and Back and Forward step through set-ups.
 
+import { storeNewAddress } from "#page/memory"
 import { act, listen } from "#page/wire"
 
 const WRITE_MS = 150 // browsers limit how often the address may change
@@ -26,6 +27,7 @@ function write() {
   moved = false
   try {
     history[onward ? "pushState" : "replaceState"](entry, "", address())
+    storeNewAddress()
   } catch {} // a page inside a notebook has no address
 }
 
@@ -61,5 +63,6 @@ addEventListener("popstate", ({ state }) => {
   if (!state?.key || state.key !== entry.key) return location.reload()
   clearTimeout(timer)
   ;[timer, moved, entry.link] = [0, false, state.link]
+  storeNewAddress()
   act("undo.revisit", { link: state.link })
 })

@@ -18,7 +18,7 @@ const before = stored()
 const inherited = before.released === false && before.address === location.href
 const key = history.state?.key ?? (inherited ? before.key : undefined)
 const visit = { key, kept: key === before.key ? before.kept : null }
-let timer = 0
+let [timer, address] = [0, ""]
 
 export const kept = () => visit.kept
 
@@ -26,11 +26,17 @@ export const arrival = key && key === before.key && !before.released ? { copy: k
 
 function store(released = false) {
   timer = 0
+  address = location.href
   for (const kept of [visit.kept, null]) {
     try {
-      return sessionStorage.setItem(NAME, JSON.stringify({ key: visit.key, kept, address: location.href, released }))
+      return sessionStorage.setItem(NAME, JSON.stringify({ key: visit.key, kept, address, released }))
     } catch {} // too large: the key alone still finds the run while the server is up
   }
+}
+
+// At once, since a duplicate knows itself by the stored address.
+export function storeNewAddress() {
+  if (address !== location.href) store()
 }
 
 // As `patches` in stream.py makes them.
